@@ -53,9 +53,7 @@ def line_chart(
     left = 44 + max(width(label, 12) for _, label in up.ticks)
     right, top = _WIDE - 36, 44 if title else 18
     bottom = top + _PLOT
-    parts = [text(left, 26, shorten(title, 15, right - left), 'font-size="14" font-weight="bold"')] * bool(
-        title
-    )
+    parts = [text(left, 26, shorten(title, 15, right - left), size=14, bold=True)] if title else []
     for value, label in up.ticks:
         y = up.at(value, bottom, top)
         parts += [_rule(left, y, right, y), text(left - 8, y + 4, label, f'text-anchor="end" fill="{MUTED}"')]

@@ -7,6 +7,8 @@ import unicodedata
 from html import escape
 
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
+SIZE, BOLD = 12, 1.08
+"""The size of plain text, and how much wider bold text is."""
 INK, MUTED, RULE, PAPER = "#1c2430", "#566173", "#dde2e9", "#ffffff"
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -32,8 +34,16 @@ def quote(text: str) -> str:
 
 
 def width(text: str, size: float) -> float:
-    """Return about how wide the text is in ``FONT``, erring on the wide side."""
-    return size * sum(_EMS.get(c) or (1.0 if unicodedata.east_asian_width(c) in "WF" else 0.76) for c in text)
+    """Return how wide the text is drawn: about its width in ``FONT``."""
+    return size * sum(_EMS.get(character) or _ems(character) for character in text)
+
+
+def _ems(character: str) -> float:
+    if unicodedata.combining(character):
+        return 0.0
+    if unicodedata.east_asian_width(character) in "WF":
+        return 1.0
+    return 0.58 if character.islower() and not character.isascii() else 0.76
 
 
 def shorten(text: str, size: float, room: float) -> str:
@@ -65,9 +75,16 @@ def wrap(text: str, size: float, room: float, most: int) -> list[str]:
     return [line.strip() for line in lines if line.strip()]
 
 
-def text(x: float, y: float, words: str, attributes: str = "") -> str:
-    """Return a text element."""
-    return f'<text x="{x:.1f}" y="{y:.1f}"{" " * bool(attributes)}{attributes}>{quote(words)}</text>'
+def text(x: float, y: float, words: str, attributes: str = "", size: float = SIZE, bold: bool = False) -> str:
+    """Return a text element that is as wide as ``width`` says, in whichever font the viewer falls back on."""
+    style = [attributes] if attributes else []
+    if size != SIZE:
+        style.append(f'font-size="{size:g}"')
+    if bold:
+        style.append('font-weight="bold"')
+    length = width(words, size * BOLD if bold else size)
+    style.append(f'textLength="{length:.1f}" lengthAdjust="spacingAndGlyphs"')
+    return f'<text x="{x:.1f}" y="{y:.1f}" {" ".join(style)}>{quote(words)}</text>'
 
 
 def document(wide: float, high: float, title: str, body: str, attributes: str = "") -> str:
@@ -75,6 +92,6 @@ def document(wide: float, high: float, title: str, body: str, attributes: str = 
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{wide:.0f}" height="{high:.0f}" '
         f'viewBox="0 0 {wide:.0f} {high:.0f}" role="img" aria-label="{quote(title)}" '
-        f'font-family="{FONT}" font-size="12" fill="{INK}"{" " * bool(attributes)}{attributes}>\n'
+        f'font-family="{FONT}" font-size="{SIZE}" fill="{INK}"{" " * bool(attributes)}{attributes}>\n'
         f'<rect width="{wide:.0f}" height="{high:.0f}" rx="6" fill="{PAPER}"/>\n{body}\n</svg>\n'
     )

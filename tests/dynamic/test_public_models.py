@@ -16,7 +16,8 @@ EXPECTED = expected("galileo")
 
 @pytest.fixture(scope="module")
 def results():
-    trees = [load(data("galileo", name)) for name in EXPECTED]
+    folder = data("galileo")
+    trees = [load(folder / name) for name in EXPECTED]
     model = forest(trees, rename=True)
     found = check(model, model="ctmc", timeout=600)
     return {name: [r for r in found if r.top == top] for name, top in zip(EXPECTED, model.roots, strict=True)}

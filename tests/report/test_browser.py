@@ -87,6 +87,15 @@ def test_no_text_overlaps_or_leaves_its_box(visit, case, name):
     assert tab.evaluate(CLASHES) == []
 
 
+@pytest.mark.parametrize("font", ["monospace", "serif"])
+def test_text_fits_in_any_font(visit, case, font):
+    tab = visit(case("flow_control"))
+    tab.evaluate(
+        "font => document.querySelectorAll('svg').forEach(s => s.setAttribute('font-family', font))", font
+    )
+    assert tab.evaluate(CLASHES) == []
+
+
 def test_a_large_public_model_is_right_legible_and_under_5_mb(visit, tmp_path):
     report = reported(tmp_path, data("aralia", "jbd9601.xml"), timeout=600)
     answer = expected("aralia")["jbd9601"]

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ftpmc.report.drawing.symbols import BLOCKS, Symbol
-from ftpmc.report.markup import shorten, width, wrap
+from ftpmc.report.markup import BOLD, shorten, width, wrap
 
 NAME_SIZE, LABEL_SIZE, NOTE_SIZE = 12, 11, 10.5
 LINE, PADDING = 13, 6
 STEM, GLYPH, DROP = 8, 30, 30
 """From a box to its symbol, the symbol's height, and from the symbol to the boxes of its inputs."""
 
-BOLD = 1.08
 
 _WIDTHS = (44, 64, 80, 100, 120, 140)
 _MOST_LINES = 4

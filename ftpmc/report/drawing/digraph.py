@@ -105,7 +105,9 @@ def _block(slot: Slot, lines: list[str], frame: str, ink: str) -> str:
         f'<rect x="{slot.x - slot.wide / 2:.1f}" y="{slot.y - slot.high / 2:.1f}" width="{slot.wide:.1f}" '
         f'height="{slot.high:.1f}" {frame}/>'
     ) + "".join(
-        text(slot.x, top + _LINE * row, line, f'font-size="11" fill="{ink}"' if row else 'font-weight="bold"')
+        text(slot.x, top + _LINE * row, line, f'fill="{ink}"', 11)
+        if row
+        else text(slot.x, top, line, bold=True)
         for row, line in enumerate(lines)
     )
 

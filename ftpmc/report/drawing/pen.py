@@ -32,7 +32,7 @@ GLYPHS = {
 }
 _LINES = f'fill="none" stroke="{INK}"'
 _GATE_FILL = "#e9eef5"
-_SMALL = f'font-size="{NOTE_SIZE}" fill="{MUTED}"'
+_GREY = f'fill="{MUTED}"'
 _BUS = 14
 """How far above its inputs a gate's horizontal line runs."""
 
@@ -84,7 +84,7 @@ class Pen:
                     f'<path d="{GLYPHS[kind]}" fill="{fill}" stroke="{INK}" stroke-width="1.5"/>'
                     f"{_inside(inside, 19)}</g>"
                 )
-                parts.append(text(x + 30, y + 13, words, f'font-size="{LABEL_SIZE}" fill="{MUTED}"'))
+                parts.append(text(x + 30, y + 13, words, _GREY, LABEL_SIZE))
                 x += 46 + width(words, LABEL_SIZE)
         return "\n".join(parts), y + 20 - top
 
@@ -118,16 +118,17 @@ class Pen:
             f'fill="{fill if fill and box.state == "event" else PAPER}" stroke="{INK}"/>',
         ]
         y = (box.high - LINE * (len(words.name) + len(words.label))) / 2 - 3
-        for lines, style in ((words.name, 'font-weight="bold"'), (words.label, f'font-size="{LABEL_SIZE}"')):
-            for line in lines:
-                parts.append(text(0, y := y + LINE, line, style))
+        for line in words.name:
+            parts.append(text(0, y := y + LINE, line, bold=True))
+        for line in words.label:
+            parts.append(text(0, y := y + LINE, line, size=LABEL_SIZE))
         gate = box.state == "open"
         parts.append(
             f'<g transform="translate(0 {foot:g})"><path d="M0 -{STEM}V0{GLYPHS[_kind(box)]}" '
             f'fill="{fill or (_GATE_FILL if gate else PAPER)}" stroke="{INK}"/>{self._around(box)}</g>'
         )
         if box.role:
-            parts.append(text(4, -3, box.role, f'text-anchor="start" {_SMALL}'))
+            parts.append(text(4, -3, box.role, f'text-anchor="start" {_GREY}', NOTE_SIZE))
         return "".join(parts) + "</g>\n"
 
     def _around(self, box: Box) -> str:
@@ -135,22 +136,22 @@ class Pen:
         notes, number = box.caption.notes, self._numbers.get(box.key)
         if box.state == "event":
             return "".join(
-                text(0, GLYPH + 10 + LINE * row, note, f'font-size="{NOTE_SIZE}"')
-                for row, note in enumerate(notes)
+                text(0, GLYPH + 10 + LINE * row, note, size=NOTE_SIZE) for row, note in enumerate(notes)
             )
         if box.state != "open":
             home = self._homes.get(box.key)
             where = "not drawn" if home is None else f"sheet {home}" * self._several
-            return _inside(str(number), 25) + (text(0, GLYPH + 11, where, _SMALL) if where else "")
+            return _inside(str(number), 25) + (text(0, GLYPH + 11, where, _GREY, NOTE_SIZE) if where else "")
         parts = [_inside(box.symbol.inside, 19)]
         parts += [
-            text(box.beside, 12 + 12 * row, n, f'text-anchor="start" {_SMALL}') for row, n in enumerate(notes)
+            text(box.beside, 12 + 12 * row, n, f'text-anchor="start" {_GREY}', NOTE_SIZE)
+            for row, n in enumerate(notes)
         ]
         if number:
             parts.append(
                 f'<g class="out" transform="translate(-44 0)"><path d="M44 -4H0V0" {_LINES}/>'
                 f'<path d="M0 0L16 26H-16Z" fill="{PAPER}" stroke="{INK}"/>{_inside(str(number), 23)}'
-                + (text(0, 37, f"sheet {self._users[box.key]}", _SMALL) if self._several else "")
+                + (text(0, 37, f"sheet {self._users[box.key]}", _GREY, NOTE_SIZE) if self._several else "")
                 + "</g>"
             )
         return "".join(parts)
@@ -165,9 +166,7 @@ def _kind(box: Box) -> str:
 
 
 def _inside(words: str, y: float) -> str:
-    return (
-        text(0, y, words, f'font-size="{8.5 if words.isdigit() and len(words) > 2 else 10}"') if words else ""
-    )
+    return text(0, y, words, size=8.5 if words.isdigit() and len(words) > 2 else 10) if words else ""
 
 
 def _wires(gate: Box, grid: bool) -> str:
