@@ -6,8 +6,9 @@ a command only loads what it needs.
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from ftpmc import exports, version
 
 if TYPE_CHECKING:
     from ftpmc.analysis.analyze import analyze
@@ -22,16 +23,19 @@ if TYPE_CHECKING:
     from ftpmc.analysis.multistate import dual
     from ftpmc.analysis.optimize import optimize
     from ftpmc.analysis.options import load
-    from ftpmc.analysis.results import Results
+    from ftpmc.analysis.results.base import Results
     from ftpmc.analysis.sweep import sweep
     from ftpmc.analysis.uncertainty import uncertainty
-    from ftpmc.errors import FtpmcError, InputError, LimitError
+    from ftpmc.errors import FtpmcError, InputError, InternalError, LimitError
+    from ftpmc.model.nodes import Environment, Event, Gate
+    from ftpmc.model.operators import law
+    from ftpmc.model.tree import FaultTree
     from ftpmc.report.convert import convert
     from ftpmc.report.write import write_report
-    from ftpmc.tree.model import Environment, Event, FaultTree, Gate
-    from ftpmc.tree.operators import law
 
-__version__ = "0.1.0"
+__version__ = version.VERSION
+__getattr__ = exports.find
+__dir__ = exports.names
 
 __all__ = [
     "Environment",
@@ -40,6 +44,7 @@ __all__ = [
     "FtpmcError",
     "Gate",
     "InputError",
+    "InternalError",
     "LimitError",
     "Results",
     "analyze",
@@ -60,24 +65,3 @@ __all__ = [
     "uncertainty",
     "write_report",
 ]
-
-_HOMES = {
-    **dict.fromkeys(("Environment", "Event", "FaultTree", "Gate"), "tree.model"),
-    **dict.fromkeys(("FtpmcError", "InputError", "LimitError"), "errors"),
-    "Results": "analysis.results",
-    "convert": "report.convert",
-    "dual": "analysis.multistate",
-    "law": "tree.operators",
-    "load": "analysis.options",
-    "write_report": "report.write",
-}
-
-
-def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module 'ftpmc' has no attribute {name!r}")
-    return getattr(import_module(f"ftpmc.{_HOMES.get(name, f'analysis.{name}')}"), name)
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]

@@ -1,9 +1,11 @@
-"""The errors that ftpmc raises on purpose, and the places in files that they point to."""
+"""The errors and warnings that ftpmc gives on purpose, and the places in files that they point to."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Self
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,11 +20,25 @@ class Location:
 
 
 class FtpmcError(Exception):
-    """Base of every error whose message is written for the user."""
+    """Base of every error whose message is written for the user.
+
+    >>> try:
+    ...     ftpmc.load("two_gate", mask=2)
+    ... except ftpmc.FtpmcError as error:
+    ...     print(error)
+    the mask is 2, but must be a number from 0 to 1.
+    """
 
 
 class InputError(FtpmcError):
-    """A model, query or option is wrong. The command exits with status 2."""
+    """A model, query or option is wrong, or an output cannot be written. The command exits with status 2.
+
+    >>> try:
+    ...     ftpmc.load("missing.yaml")
+    ... except ftpmc.InputError as error:
+    ...     print(error.location.file, "|", error.message)
+    missing.yaml | there is no such file or case study.
+    """
 
     def __init__(self, message: str, location: Location | None = None) -> None:
         super().__init__(message, location)
@@ -30,15 +46,79 @@ class InputError(FtpmcError):
         self.location = location
 
     def __str__(self) -> str:
-        return located(self.message, self.location)
+        return _located(self.message, self.location)
 
 
 class LimitError(FtpmcError):
-    """An analysis ran out of time or memory. The command exits with status 3."""
+    """An analysis ran out of time or memory. The command exits with status 3.
+
+    >>> ftpmc.check("two_gate", timeout=1e-6)
+    Traceback (most recent call last):
+    ftpmc.errors.LimitError: ... reached the time limit of 1e-06 s. ...
+    """
 
 
-def located(message: str, location: Location | None) -> str:
-    """Return the message behind its ``file:line:``, if it has one."""
+class OutOfTime(LimitError):
+    """The limit that was reached is that of time."""
+
+
+class InternalError(FtpmcError):
+    """A fault in ftpmc or in a library that it runs, and not in the input. The command exits with status 5.
+
+    >>> print(ftpmc.InternalError.of(KeyError("Pump")))
+    this is a fault in ftpmc, not in your model. Please report it: KeyError: 'Pump'
+    """
+
+    @classmethod
+    def of(cls, cause: BaseException | str) -> Self:
+        """Return the error for an unexpected exception, with the line that raised it, or for a crash."""
+        import traceback
+
+        if isinstance(cause, BaseException):
+            frames = traceback.extract_tb(cause.__traceback__)[-1:]
+            places = "".join(f" ({frame.filename.rpartition('/')[2]}:{frame.lineno})" for frame in frames)
+            cause = traceback.format_exception_only(cause)[0].strip()[:500] + places
+        return cls(f"this is a fault in ftpmc, not in your model. Please report it: {cause}")
+
+
+class Topic(Enum):
+    """What a warning is about, for the few that other code drops, merges or moves."""
+
+    OTHER = auto()
+    DEFAULT_TIME = auto()
+    NO_INTERVALS = auto()
+    NOTHING_UNKNOWN = auto()
+    LIMIT = auto()
+
+
+class Notice(str):
+    """A warning. Code decides by its ``topic``, ``top`` and ``location``, and never by its words.
+
+    It is also its own text, because released programs take ``Results.warnings`` for strings.
+    """
+
+    location: Location | None
+    topic: Topic
+    top: str | None
+
+    def __new__(
+        cls,
+        message: str,
+        location: Location | None = None,
+        topic: Topic = Topic.OTHER,
+        top: str | None = None,
+    ) -> Self:
+        notice = super().__new__(cls, _located(message, location))
+        notice.location, notice.topic, notice.top = location, topic, top
+        return notice
+
+
+def distinct(warnings: Iterable[str]) -> tuple[Notice, ...]:
+    """Return each warning once. Plain text, which a caller may hand in, becomes a ``Notice``."""
+    return tuple(text if isinstance(text, Notice) else Notice(text) for text in dict.fromkeys(warnings))
+
+
+def _located(message: str, location: Location | None) -> str:
     return message if location is None else f"{location}: {message}"
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import resource
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from numbers import Real
 
-from ftpmc.errors import InputError, LimitError
+from ftpmc.errors import InputError, LimitError, OutOfTime
 
 DEFAULT_TIMEOUT = 120.0
 DEFAULT_MEMORY = 4.0
@@ -22,6 +23,12 @@ def progress(activity: str) -> None:
     """Say what is being done, to whoever listens."""
     if (tell := listener.get()) is not None:
         tell(activity)
+
+
+def address_space() -> float:
+    """Return how many bytes the system lets a process map, as ``ulimit -v`` sets it."""
+    allowed = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return math.inf if allowed == resource.RLIM_INFINITY else allowed
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,8 @@ class Limits:
 
     @property
     def bytes(self) -> int:
-        """The memory limit in bytes."""
-        return int(min(self.memory, 1e6) * 1e9)
+        """The memory limit in bytes, or a third of the address space: OxiDD aborts where it cannot reserve more."""
+        return int(min(self.memory * 1e9, 1e15, address_space() / 3))
 
     def share(self, fraction: float) -> Limits:
         """Return limits that end once a fraction of the remaining time has passed."""
@@ -60,12 +67,14 @@ class Limits:
 
     def out_of_time(self, activity: str) -> LimitError:
         """Return the error for an activity that ran out of time."""
-        return LimitError(
-            f"{activity} reached the time limit of {self.timeout:g} s. Raise it with --timeout."
-        )
+        return OutOfTime(f"{activity} reached the time limit of {self.timeout:g} s. Raise it with --timeout.")
 
     def out_of_memory(self, activity: str) -> LimitError:
         """Return the error for an activity that ran out of memory."""
+        if self.memory * 1e9 > address_space() / 3:
+            return LimitError(
+                f"{activity} ran out of memory under the system's limit. Raise it with ulimit -v."
+            )
         return LimitError(
             f"{activity} reached the memory limit of {self.memory:g} GB. Raise it with --memory."
         )

@@ -12,18 +12,18 @@ from ftpmc.analysis.importance import Importance
 from ftpmc.analysis.kinds import is_multistate
 from ftpmc.analysis.notes import overfull, semantic_warnings, underflow
 from ftpmc.analysis.options import Options, Source, configure, limits_of, static
-from ftpmc.analysis.results import OPTIONAL, Cell, Result, Results, Table, show
-from ftpmc.errors import LimitError
+from ftpmc.analysis.results.base import OPTIONAL, Cell, Result, Results, Table, show
+from ftpmc.errors import LimitError, Notice
 from ftpmc.limits import Limits
-from ftpmc.native import approximations as classical
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import TOP, Label, both
+from ftpmc.model.tree import FaultTree, basic_events
+from ftpmc.native.bdd.modular import ModularBdd
+from ftpmc.native.bdd.probability import probability
 from ftpmc.native.engine import Independent, Order, Propagation
-from ftpmc.native.forest import Forest
-from ftpmc.native.probability import probability
-from ftpmc.native.sets import family_of
+from ftpmc.native.sets import approximations as classical
+from ftpmc.native.sets.of_tree import family_of
 from ftpmc.native.weights import Weights
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.formula import TOP, Label, both
-from ftpmc.tree.model import FaultTree, basic_events
 
 _FIRST_TURN = 0.2
 """The part of the time that BDDs get before other methods are tried."""
@@ -135,7 +135,7 @@ def analyze_static(
 ) -> Results[AnalyzeResult]:
     """Return the analysis of a resolved tree. Unless ``patient``, the costly extras get a few seconds each."""
     warnings = list(tree.warnings)
-    results, forests = {}, {}
+    results, bdds = {}, {}
     roots = sorted(tree.roots, key=lambda root: len(tree.below([root])))
     needs_diagram = importance or approximations
     first_turn = limits.share(0.7 if needs_diagram or limits.timeout < 5 else _FIRST_TURN)
@@ -143,7 +143,7 @@ def analyze_static(
     for index, top in enumerate(roots):
         try:
             allowed = first_turn.share(min(1, 0.1 + 2 / (len(roots) - index)))
-            results[top], forests[top] = _probability(tree, top, allowed, limits, warnings)
+            results[top], bdds[top] = _probability(tree, top, allowed, limits, warnings)
         except LimitError:
             if tree.semantics == "propagation":
                 raise
@@ -154,15 +154,19 @@ def analyze_static(
         )
     if needs_diagram and tree.semantics == "propagation":
         warnings.append(
-            "importance and approximations are defined for independent events, and use that semantics."
+            Notice(
+                "importance and approximations are defined for independent events, and use that semantics."
+            )
         )
     for index, top in enumerate(roots if needs_diagram else ()):
         if top in failed:
             warnings.append(
-                f'"{top}" has no importance or approximations, which need its BDD. Raise --timeout and --memory.'
+                Notice(
+                    f'"{top}" has no importance or approximations, which need its BDD. Raise --timeout and --memory.'
+                )
             )
             continue
-        forest = forests[top] or Independent(tree, top, limits).forest()
+        bdd = bdds[top] or Independent(tree, top, limits).bdd()
 
         def allowance(left: int = len(roots) - index) -> Limits:
             share = limits.share(1 / left / (1 + (importance and approximations)))
@@ -174,11 +178,11 @@ def analyze_static(
 
         if importance:
             results[top] = replace(
-                results[top], importance=measures.importance(tree, top, forest, allowance(), warnings)
+                results[top], importance=measures.importance(tree, top, bdd, allowance(), warnings)
             )
         if approximations:
             results[top] = replace(
-                results[top], approximations=_approximate(tree, top, forest, allowance(), warnings)
+                results[top], approximations=_approximate(tree, top, bdd, allowance(), warnings)
             )
     return Results(tuple(results[top] for top in tree.roots), tuple(warnings))
 
@@ -201,46 +205,50 @@ def _mission_time(tree: FaultTree) -> float | None:
 
 
 def _probability(
-    tree: FaultTree, top: str, first_turn: Limits, limits: Limits, warnings: list[str]
-) -> tuple[AnalyzeResult, Forest | None]:
+    tree: FaultTree, top: str, first_turn: Limits, limits: Limits, warnings: list[Notice]
+) -> tuple[AnalyzeResult, ModularBdd | None]:
     weights, order = Weights(tree), sweep_order(tree, top, limits)
     time = _mission_time(tree)
     if tree.semantics == "propagation":
         return replace(_path_sums(tree, top, limits, order, warnings), time=time), None
     native = Independent(tree, top, first_turn)
-    forest = native.forest()
-    value = float(probability(forest, weights))
-    warnings += underflow(top, value, forest, weights)
+    bdd = native.bdd()
+    value = float(probability(bdd, weights))
+    warnings += underflow(top, value, bdd, weights)
     least = greatest = None
     if not native.is_certain():
         try:
             least, greatest = (float(native.answer(weights, order, end) or 0) for end in ("min", "max"))
         except LimitError as error:
-            warnings.append(f'"{top}" has no minimum and maximum: {error}')
+            warnings.append(Notice(f'"{top}" has no minimum and maximum: {error}'))
     return AnalyzeResult(
-        top, value, True, (value, value), least, greatest, measures.frequency(tree, top, forest), time
-    ), forest
+        top, value, True, (value, value), least, greatest, measures.frequency(tree, top, bdd), time
+    ), bdd
 
 
 def _without_diagram(
-    tree: FaultTree, top: str, limits: Limits, hurried: bool, warnings: list[str]
+    tree: FaultTree, top: str, limits: Limits, hurried: bool, warnings: list[Notice]
 ) -> AnalyzeResult:
-    from ftpmc.analysis.fallback import without_diagram
+    from ftpmc.native.fallback.solve import without_diagram
 
     found = without_diagram(tree, top, limits, retry=hurried)
     time = _mission_time(tree)
     if time is not None or not Independent(tree, top, limits).is_certain():
-        warnings.append(f'"{top}" has no minimum, maximum or frequency, which need its BDD.')
+        warnings.append(Notice(f'"{top}" has no minimum, maximum or frequency, which need its BDD.'))
     if not isinstance(found, tuple):
         return AnalyzeResult(top, found, True, (found, found), time=time)
     warnings.append(
-        f'the exact probability of "{top}" does not fit {limits.timeout:g} s and {limits.memory:g} GB, so it has '
-        "proven bounds. They tighten with --timeout and --memory."
+        Notice(
+            f'the exact probability of "{top}" does not fit {limits.timeout:g} s and {limits.memory:g} GB, so it has '
+            "proven bounds. They tighten with --timeout and --memory."
+        )
     )
     return AnalyzeResult(top, None, False, found, time=time)
 
 
-def _path_sums(tree: FaultTree, top: str, limits: Limits, order: Order, warnings: list[str]) -> AnalyzeResult:
+def _path_sums(
+    tree: FaultTree, top: str, limits: Limits, order: Order, warnings: list[Notice]
+) -> AnalyzeResult:
     native, weights = Propagation(tree, top, limits), Weights(tree)
     warnings += semantic_warnings(tree, top)
     totals = [native.routes.total(mdp) for mdp in (False, True)]
@@ -257,12 +265,12 @@ def _path_sums(tree: FaultTree, top: str, limits: Limits, order: Order, warnings
 
 
 def _approximate(
-    tree: FaultTree, top: str, forest: Forest, limits: Limits, warnings: list[str]
+    tree: FaultTree, top: str, bdd: ModularBdd, limits: Limits, warnings: list[Notice]
 ) -> dict[str, Approximation]:
     from ftpmc.analysis.cutsets import ignored
 
     warnings += ignored(tree, top, "cut_sets", weighted=True)
-    exact = float(probability(forest, Weights(tree)))
+    exact = float(probability(bdd, Weights(tree)))
     family = cache(lambda: family_of(tree, top, "cut_sets", limits))
     methods: dict[str, Callable[[list[float]], float]] = {
         "rare_event": lambda p: classical.rare_event(family(), p),
@@ -276,7 +284,9 @@ def _approximate(
             value = sum(share * method(family().weigh(weights)) for share, weights in Weights(tree).mixture())
         except LimitError:
             warnings.append(
-                f'the approximations of "{top}" from {name} on did not fit the limits. Give them longer with --timeout.'
+                Notice(
+                    f'the approximations of "{top}" from {name} on did not fit the limits. Give them longer with --timeout.'
+                )
             )
             break
         found[name] = Approximation(value, value / exact - 1 if exact else None)

@@ -11,12 +11,14 @@ from importlib import import_module
 from itertools import groupby
 from typing import Any
 
-from ftpmc.analysis.executors import Failure, Work, executor
 from ftpmc.analysis.options import Options, Settings, Source, configure, limits_of
-from ftpmc.analysis.results import OPTIONAL, Result, Results, Table
+from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table
 from ftpmc.errors import InputError, suggestion
 from ftpmc.limits import Limits, progress
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.executors.base import Work
+from ftpmc.runtime.executors.choice import executor
+from ftpmc.runtime.failure import Failure
 
 VERBS = ("analyze", "check", "compare", "cutsets", "fmea", "uncertainty")
 

@@ -11,17 +11,18 @@ from typing import Self, TypeVar
 
 from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import Limits, progress
+from ftpmc.logic.formula import ALWAYS, DONE, TOP, Label, both
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.exact import rational
+from ftpmc.model.tree import FaultTree
 from ftpmc.native.engine import Direction, Engine, engine
-from ftpmc.native.weights import Weights, rational
+from ftpmc.native.weights import Weights
 from ftpmc.prism.constants import End
 from ftpmc.prism.independent import IndependentModel
 from ftpmc.prism.models import Encoding, encode
-from ftpmc.prism.plan import TUNING, Tuning
 from ftpmc.prism.queries import COMPARISONS, Query, Reach
+from ftpmc.prism.scan.plan import TUNING, Tuning
 from ftpmc.storm.client import Answer, Job, Storm, Value
-from ftpmc.tree.formula import ALWAYS, DONE, TOP, Label, both
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.unknowns import Unknowns
 
 TOLERANCE = 1e-9
 """The relative difference up to which two figures for an untimed model agree."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ftpmc import resources
-from ftpmc.analysis.results import Result, Results, Table
+from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.formats.load import case_studies, load
 
 

@@ -9,12 +9,13 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Unpack, overload
 
 from ftpmc.analysis.kinds import is_multistate, is_timed
-from ftpmc.analysis.options import ModelType, Options, Path, Source, configure, limits_of, static
-from ftpmc.analysis.results import OPTIONAL, Result, Results, Table, show, verdict
+from ftpmc.analysis.options import ModelType, Options, Source, configure, limits_of, static
+from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table, show, verdict
 from ftpmc.errors import InputError
 from ftpmc.formats.text import read_text
 from ftpmc.prism.ctmc import named_in, needs_clock
-from ftpmc.prism.statements import Statement, statements
+from ftpmc.query.statements import Statement, statements
+from ftpmc.runtime.files import Path
 
 if TYPE_CHECKING:
     from ftpmc.analysis.symbolic.results import FormulaResult

@@ -10,17 +10,17 @@ from ftpmc.analysis.bridge import ADVICE, Bridge, Outcome, close
 from ftpmc.analysis.kinds import is_multistate
 from ftpmc.analysis.notes import NOTHING_UNKNOWN, overfull, semantic_warnings
 from ftpmc.analysis.options import Options, Source, configure, limits_of, static
-from ftpmc.analysis.results import OPTIONAL, Cell, Result, Results, Table, show, verdict
-from ftpmc.errors import LimitError
+from ftpmc.analysis.results.base import OPTIONAL, Cell, Result, Results, Table, show, verdict
+from ftpmc.errors import LimitError, Notice
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import Label
+from ftpmc.model.tree import FaultTree, basic_events
 from ftpmc.native.engine import Independent
 from ftpmc.native.weights import Weights
-from ftpmc.prism.plan import TUNING, Tuning
 from ftpmc.prism.propagation import PropagationModel, batches
 from ftpmc.prism.queries import Labels, read_query
-from ftpmc.prism.statements import Statement
-from ftpmc.tree.formula import Label
-from ftpmc.tree.model import FaultTree, basic_events
+from ftpmc.prism.scan.plan import TUNING, Tuning
+from ftpmc.query.statements import Statement
 
 _CHOICES_SHOWN = 12
 
@@ -117,13 +117,13 @@ def compare_static(
     results = []
     for top, outcome in found.items():
         if isinstance(outcome, LimitError):
-            warnings.append(f'"{top}" was not compared: {outcome}')
+            warnings.append(Notice(f'"{top}" was not compared: {outcome}'))
             outcome = CompareResult(top, None, None, None, None, limit=str(outcome))
         results.append(outcome)
     return Results(tuple(results), tuple(warnings))
 
 
-def _compare_root(bridge: Bridge, top: str, per_event: bool, warnings: list[str]) -> CompareResult:
+def _compare_root(bridge: Bridge, top: str, per_event: bool, warnings: list[Notice]) -> CompareResult:
     tree, labels, model = bridge.tree, Labels(bridge.tree, top), bridge.encoding(top)
     defined = [mdp for mdp in (False, True) if model.scale(mdp) == 1]
     (whole,) = _figures(bridge, top, labels, ['"top"'], defined)

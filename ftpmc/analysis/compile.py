@@ -10,19 +10,19 @@ from dataclasses import dataclass, field, replace
 from typing import Unpack
 
 from ftpmc.analysis.kinds import is_multistate, is_timed
-from ftpmc.analysis.options import ModelType, Options, Path, Source, configure, limits_of, static
-from ftpmc.analysis.results import OPTIONAL, Result, Results, Table
-from ftpmc.errors import InputError, Location
-from ftpmc.formats.output import check_target, replacing
+from ftpmc.analysis.options import ModelType, Options, Source, configure, limits_of, static
+from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table
+from ftpmc.errors import InputError, Location, Notice
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import TOP, Label
+from ftpmc.logic.routes import Routes
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism import library
 from ftpmc.prism.models import encode
 from ftpmc.prism.names import Names
 from ftpmc.prism.propagation import PropagationModel, batches
 from ftpmc.prism.queries import Labels
-from ftpmc.tree.formula import TOP, Label
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.routes import Routes
+from ftpmc.runtime.files import Path, check_target, replacing
 
 _LARGE = 3_000_000
 """The number of states from which ``compile`` warns."""
@@ -99,11 +99,15 @@ def _compile_static(
         if isinstance(encoding, PropagationModel):
             if encoding.scale(mdp) > 1:
                 warnings.append(
-                    f'the probabilities of the events below "{top}" sum to more than 1, so the model divides them by '
-                    f"{encoding.scale(mdp):g}. Multiply an event's figure by that; the top event has no total."
+                    Notice(
+                        f'the probabilities of the events below "{top}" sum to more than 1, so the model divides them by '
+                        f"{encoding.scale(mdp):g}. Multiply an event's figure by that; the top event has no total."
+                    )
                 )
         elif sum(encoding.plan.states.values()) > _LARGE:
-            warnings.append(f'the model of "{top}" has very many states, and may be too large to check.')
+            warnings.append(
+                Notice(f'the model of "{top}" has very many states, and may be too large to check.')
+            )
         properties = library.for_model(tree, top, encoding.observed, mdp)
         results.append(CompileResult(top, "mdp" if mdp else "dtmc", encoding.text(mdp), properties))
     return Results(tuple(results), tuple(warnings))

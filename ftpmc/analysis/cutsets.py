@@ -10,18 +10,20 @@ from itertools import islice
 from typing import Unpack
 
 from ftpmc.analysis.kinds import is_multistate
-from ftpmc.analysis.options import Options, Path, Source, configure, limits_of, static
-from ftpmc.analysis.results import OPTIONAL, Result, Results, Table, show
+from ftpmc.analysis.options import Options, Source, configure, limits_of, static
+from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table, show
 from ftpmc.errors import InputError, LimitError
-from ftpmc.formats.output import SHEET_ROWS, check_target, write_rows
+from ftpmc.formats.output import SHEET_ROWS, write_rows
 from ftpmc.limits import Limits
-from ftpmc.native.family import Family
-from ftpmc.native.listing import Found, Listing
-from ftpmc.native.sets import Kind, family_of
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.lowering import is_coherent
+from ftpmc.model.nodes import Gate
+from ftpmc.model.tree import FaultTree
+from ftpmc.native.sets.family import Family
+from ftpmc.native.sets.listing import Found, Listing
+from ftpmc.native.sets.of_tree import Kind, family_of
 from ftpmc.native.weights import Weights
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.lowering import is_coherent
-from ftpmc.tree.model import FaultTree, Gate
+from ftpmc.runtime.files import Path, check_target
 
 DEFAULT_LIMIT = 100
 _BYTES_PER_SET = 500

@@ -6,17 +6,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ftpmc.analysis.results import OPTIONAL
-from ftpmc.errors import LimitError
+from ftpmc.analysis.results.base import OPTIONAL
+from ftpmc.errors import LimitError, Notice
 from ftpmc.limits import Limits
-from ftpmc.native import fussell_vesely, minimal
-from ftpmc.native.forest import TOP, Forest
-from ftpmc.native.importance import Sensitivity, sensitivities
-from ftpmc.native.probability import chances
+from ftpmc.logic.lowering import is_coherent
+from ftpmc.model.evaluation import intensities
+from ftpmc.model.tree import FaultTree, basic_events
+from ftpmc.native.bdd.importance import Sensitivity, sensitivities
+from ftpmc.native.bdd.modular import TOP, ModularBdd
+from ftpmc.native.bdd.probability import probabilities
+from ftpmc.native.sets import fussell_vesely, minimal
 from ftpmc.native.weights import Weights
-from ftpmc.tree.laws import intensities
-from ftpmc.tree.lowering import is_coherent
-from ftpmc.tree.model import FaultTree, basic_events
 
 UNION_SECONDS = 10.0
 """How long exact Fussell-Vesely figures may take, unless the caller has set a timeout."""
@@ -57,10 +57,10 @@ class _Mixed:
 
 
 def importance(
-    tree: FaultTree, top: str, forest: Forest, limits: Limits, warnings: list[str]
+    tree: FaultTree, top: str, bdd: ModularBdd, limits: Limits, warnings: list[Notice]
 ) -> dict[str, Importance]:
     """Return the measures of the events below a top event, the most critical first."""
-    total, mixed = _mix(tree, top, forest)
+    total, mixed = _mix(tree, top, bdd)
     weights = Weights(tree)
     united: Mapping[str, float] | None = None
     summed: Mapping[str, float] | None = None
@@ -68,13 +68,15 @@ def importance(
         if tree.exclusive:
             united = fussell_vesely.united_exclusive(top, list(mixed), weights, limits)
         else:
-            family = minimal.prime_implicants(forest, limits)
+            family = minimal.prime_implicants(bdd, limits)
             summed = fussell_vesely.summed(family, weights)
-            united = fussell_vesely.united(forest, family, weights, limits)
+            united = fussell_vesely.united(bdd, family, weights, limits)
     except LimitError:
         warnings.append(
-            f'Fussell-Vesely importance needs a diagram per event, and those of "{top}" did not fit the limits: '
-            "it has proven bounds in place of a value. Give it longer with --timeout."
+            Notice(
+                f'Fussell-Vesely importance needs a diagram per event, and those of "{top}" did not fit the limits: '
+                "it has proven bounds in place of a value. Give it longer with --timeout."
+            )
         )
 
     def ratio(value: float) -> float | None:
@@ -95,7 +97,7 @@ def importance(
     return found
 
 
-def frequency(tree: FaultTree, top: str, forest: Forest) -> float | None:
+def frequency(tree: FaultTree, top: str, bdd: ModularBdd) -> float | None:
     """Return the expected number of top events per unit of time: Σ Birnbaum × the event's failure intensity.
 
     It is ``None`` without failure rates, and where repairs could cause the top event or events depend on each other.
@@ -106,7 +108,7 @@ def frequency(tree: FaultTree, top: str, forest: Forest) -> float | None:
     found, timed = 0.0, False
     for share, weights in Weights(tree).mixture():
         fixed = {} if weights.environment is None else weights.environment.events
-        for name, sensitivity in sensitivities(forest, weights).items():
+        for name, sensitivity in sensitivities(bdd, weights).items():
             rate = 0.0 if name in fixed else rates.get(name, 0.0)
             if rate is None:
                 return None
@@ -115,13 +117,13 @@ def frequency(tree: FaultTree, top: str, forest: Forest) -> float | None:
     return found if timed else None
 
 
-def _mix(tree: FaultTree, top: str, forest: Forest) -> tuple[float, dict[str, _Mixed]]:
+def _mix(tree: FaultTree, top: str, bdd: ModularBdd) -> tuple[float, dict[str, _Mixed]]:
     mixed = {name: _Mixed() for name in basic_events(tree, [top])}
     total = 0.0
     for share, weights in Weights(tree).mixture():
-        within = float(chances(forest, weights)[TOP][0])
+        within = float(probabilities(bdd, weights)[TOP][0])
         total += share * within
-        found = sensitivities(forest, weights, refine=True)
+        found = sensitivities(bdd, weights, refine=True)
         for name, event in mixed.items():
             sensitivity, p = found.get(name, Sensitivity(within, within, 0.0)), weights.probability(name)
             event.failed += share * sensitivity.failed

@@ -7,8 +7,8 @@ from typing import get_args
 
 from ftpmc.analysis.options import ModelType
 from ftpmc.errors import InputError
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.tree import FaultTree
 
 
 def is_multistate(tree: FaultTree) -> bool:

@@ -8,11 +8,11 @@ from itertools import zip_longest
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from ftpmc.analysis.results import Result, Results, Table
-from ftpmc.errors import InputError, Location
+from ftpmc.analysis.results.base import Result, Results, Table
+from ftpmc.errors import InputError, Location, Notice
 from ftpmc.formats.load import load
-from ftpmc.formats.text import Path
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.files import Path
 
 if TYPE_CHECKING:
     from ftpmc.synthesis.digraph.loops import Loop
@@ -69,15 +69,15 @@ def loops(source: FaultTree | Path, /, *, top: str | Sequence[str] | None = None
     """
     from ftpmc.synthesis.digraph.coverage import UncoveredLoops
     from ftpmc.synthesis.digraph.model import Digraph
-    from ftpmc.synthesis.digraph.synthesis import top_deviations
+    from ftpmc.synthesis.digraph.synthesis import synthesise, top_deviations
 
     asked = [top] if isinstance(top, str) else list(top or ())
     try:
-        tree = source if isinstance(source, FaultTree) else load(source, top=asked)
+        tree = source.as_edited() if isinstance(source, FaultTree) else load(source, top=asked)
         if not isinstance(digraph := tree.origin, Digraph):
             where = Location(tree.files[0]) if tree.files else None
             raise InputError("this model is not a digraph, so it has no control loops.", where)
-        tree = digraph.with_tops(asked) if asked else tree
+        tree = synthesise(digraph, asked) if asked else tree
     except UncoveredLoops as error:
         for name in asked:
             top_deviations(error.digraph, name)
@@ -85,11 +85,11 @@ def loops(source: FaultTree | Path, /, *, top: str | Sequence[str] | None = None
     return _summarise(digraph, tree.roots, list(tree.warnings))
 
 
-def _summarise(digraph: Digraph, tops: Sequence[str], warnings: list[str]) -> Results[LoopsResult]:
-    from ftpmc.synthesis.digraph.loops import positive_feedforward
+def _summarise(digraph: Digraph, tops: Sequence[str], warnings: list[Notice]) -> Results[LoopsResult]:
+    from ftpmc.synthesis.digraph.loops import find_loops, positive_feedforward
     from ftpmc.synthesis.digraph.synthesis import top_deviations
 
-    found = [(loop.branch.path[-1], _summary(loop)) for loop in digraph.loops]
+    found = [(loop.branch.path[-1], _summary(loop)) for loop in find_loops(digraph)]
     try:
         for number, branches in enumerate(positive_feedforward(digraph), 1):
             paths = tuple(branch.path for branch in branches)
@@ -97,7 +97,7 @@ def _summarise(digraph: Digraph, tops: Sequence[str], warnings: list[str]) -> Re
                 (paths[0][-1], LoopSummary(f"PFFL {number}", "positive feedforward", causative=paths))
             )
     except InputError:
-        warnings.append("There are too many positive feedforward loops to list. They cancel nothing.")
+        warnings.append(Notice("There are too many positive feedforward loops to list. They cancel nothing."))
     results = []
     for name in tops:
         try:

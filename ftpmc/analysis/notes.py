@@ -5,12 +5,12 @@ from __future__ import annotations
 import sys
 from fractions import Fraction
 
-from ftpmc.native.forest import TOP, Forest
-from ftpmc.native.probability import chances
-from ftpmc.native.weights import Chance, Weights
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.routes import Routes
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.routes import Routes
+from ftpmc.model.tree import FaultTree
+from ftpmc.native.bdd.modular import TOP, ModularBdd
+from ftpmc.native.bdd.probability import probabilities
+from ftpmc.native.weights import ProbabilityPair, Weights
 
 NOTHING_UNKNOWN = (
     'min = DTMC = max for "{top}", because nothing is left to the scheduler. Give events an interval, '
@@ -32,16 +32,16 @@ def overfull(top: str, total: Fraction, mdp: bool) -> str:
     )
 
 
-def underflow(top: str, value: float, forest: Forest, weights: Weights) -> list[str]:
+def underflow(top: str, value: float, bdd: ModularBdd, weights: Weights) -> list[str]:
     """Return a warning if a probability came out as about 0 only because floats end there."""
     if value > sys.float_info.min:
         return []
     for share, within in weights.mixture():
 
-        def possible(variable: Variable, within: Weights = within) -> Chance:
+        def possible(variable: Variable, within: Weights = within) -> ProbabilityPair:
             return int(within(variable)[0] > 0), int(within(variable)[1] > 0)
 
-        if share and chances(forest, possible)[TOP][0]:
+        if share and probabilities(bdd, possible)[TOP][0]:
             return [
                 f'"{top}" can occur, but its probability is below 2e-308, where floats end. check --exact gives it.'
             ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal, TypedDict, Unpack, cast
@@ -10,11 +9,12 @@ from typing import Any, Literal, TypedDict, Unpack, cast
 from ftpmc.errors import InputError
 from ftpmc.formats import load as files
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.model import FaultTree, Semantics
-from ftpmc.tree.resolve import resolve
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.nodes import SemanticsName
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.files import Path
 
-Path = str | os.PathLike[str]
 Source = FaultTree | Path | Sequence[Path]
 """A tree, a file, the name of a case study, or several files that make one model."""
 
@@ -25,7 +25,7 @@ class Settings(TypedDict, total=False):
     """Each replaces the model's top-level key of that name. ``data`` is a CSV file or workbook."""
 
     top: str | Sequence[str] | None
-    semantics: Semantics | None
+    semantics: SemanticsName | None
     mask: float | None
     spread: float | None
     time: float | None
@@ -55,7 +55,7 @@ def configure(source: Source, options: Options) -> FaultTree:
     _known(options, Options)
     data, time = options.get("data"), options.get("time")
     if isinstance(source, FaultTree):
-        tree = files.adjust(source, data=data, time=time)
+        tree = files.adjust(source.as_edited(), data=data, time=time)
     else:
         sources = source if isinstance(source, list | tuple) else [source]
         tree = files.load(*sources, data=data, time=time, top=options.get("top"))
@@ -64,13 +64,13 @@ def configure(source: Source, options: Options) -> FaultTree:
         for key, value in options.items()
         if key in ("semantics", "mask", "spread") and value is not None
     }
-    if top := options.get("top"):
-        changes |= _tops(tree, [top] if isinstance(top, str) else list(top))
     tree = replace(tree, **changes) if changes else tree
-    if check_settings := getattr(tree.origin, "check_settings", None):
-        notes = [note for note in check_settings(tree) or () if note not in tree.warnings]
-        tree = replace(tree, warnings=(*tree.warnings, *notes)) if notes else tree
-    return tree
+    tops = [top] if isinstance(top := options.get("top") or (), str) else list(top)
+    if tree.origin is None:
+        return replace(tree, tops=tops) if tops else tree
+    from ftpmc.synthesis import derived
+
+    return derived.checked(derived.with_tops(tree, tops) if tops else tree)
 
 
 def limits_of(options: Options) -> Limits:
@@ -104,17 +104,3 @@ def static(tree: FaultTree, verb: str) -> FaultTree:
 def _known(given: Any, kind: Any) -> None:
     for key in given.keys() - kind.__optional_keys__:
         raise TypeError(f"unexpected keyword argument {key!r}")
-
-
-def _tops(tree: FaultTree, tops: list[str]) -> dict[str, Any]:
-    """Return the changes that select the tops. A digraph derives the deviations that it has not yet."""
-    derive = getattr(tree.origin, "with_tops", None)
-    if derive is None or all(top in tree.nodes for top in tops):
-        return {"tops": tops}
-    derived: FaultTree = derive(tops)
-    return {
-        "tops": derived.tops,
-        "gates": derived.gates,
-        "events": [*tree.events, *(event for event in derived.events if event.name not in tree.nodes)],
-        "warnings": (*tree.warnings, *derived.warnings),
-    }

@@ -10,11 +10,12 @@ from typing import Literal
 from ftpmc.analysis.kinds import is_multistate
 from ftpmc.errors import InputError, suggestion
 from ftpmc.formats.load import adjust
-from ftpmc.tree.common_cause import expand
-from ftpmc.tree.expression import Expression, Value, parameter, unwrapped, walk
-from ftpmc.tree.laws import Evaluator, needs_time, parameters_of
-from ftpmc.tree.model import CONSTRAINTS, Event, FaultTree, Gate
-from ftpmc.tree.operators import LAWS, form_of
+from ftpmc.model.common_cause import expand
+from ftpmc.model.evaluation import Evaluator, needs_time, parameters_of
+from ftpmc.model.expression import Expression, Value, parameter, unwrapped, walk
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.operators import LAWS, form_of
+from ftpmc.model.tree import FaultTree
 
 Kind = Literal["mask", "time", "spread", "event", "gate", "parameter"]
 

@@ -14,20 +14,21 @@ from ftpmc.analysis.bridge import ADVICE, TOLERANCE, Bridge, Outcome
 from ftpmc.analysis.check import CheckResult
 from ftpmc.analysis.notes import NOTHING_UNKNOWN, overfull, semantic_warnings, underflow
 from ftpmc.analysis.options import ModelType
-from ftpmc.analysis.results import Results, printable
-from ftpmc.errors import InputError, LimitError
+from ftpmc.analysis.results.base import Results, printable
+from ftpmc.errors import InputError, LimitError, Notice
 from ftpmc.limits import Limits
-from ftpmc.native import approximations, minimal
+from ftpmc.logic.formula import ALWAYS, TOP, Formula, Label
+from ftpmc.logic.lowering import is_coherent
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 from ftpmc.native.engine import Independent
+from ftpmc.native.sets import approximations, minimal
 from ftpmc.native.weights import Weights
 from ftpmc.prism import library
-from ftpmc.prism.plan import TUNING, Tuning
 from ftpmc.prism.propagation import PropagationModel
 from ftpmc.prism.queries import Labels, Query, read_query
-from ftpmc.prism.statements import Statement
-from ftpmc.tree.formula import ALWAYS, TOP, Formula, Label
-from ftpmc.tree.lowering import is_coherent
-from ftpmc.tree.model import Event, FaultTree, Gate
+from ftpmc.prism.scan.plan import TUNING, Tuning
+from ftpmc.query.statements import Statement
 
 
 def check_static(
@@ -64,7 +65,7 @@ def check_static(
     results = []
     for top, outcome in found.items():
         if isinstance(outcome, LimitError):
-            warnings.append(f'"{top}" was not checked: {outcome}')
+            warnings.append(Notice(f'"{top}" was not checked: {outcome}'))
             results += [
                 replace(_result(top, q, Outcome(None, None, None, 0)), states=None, limit=str(outcome))
                 for q in queries[top]
@@ -114,7 +115,7 @@ def _as_typed(error: InputError, queries: Sequence[Query]) -> InputError:
 
 
 def _check_root(
-    bridge: Bridge, top: str, queries: Sequence[Query], exact: bool, warnings: list[str]
+    bridge: Bridge, top: str, queries: Sequence[Query], exact: bool, warnings: list[Notice]
 ) -> list[CheckResult]:
     tree = bridge.tree
     groups: dict[tuple[bool, frozenset[Label]], list[int]] = defaultdict(list)
@@ -143,7 +144,7 @@ def _check_root(
                 native = bridge.engine(top)
                 if isinstance(native, Independent):
                     warnings += (
-                        [] if exact else underflow(top, float(outcome.value), native.forest(), Weights(tree))
+                        [] if exact else underflow(top, float(outcome.value), native.bdd(), Weights(tree))
                     )
                     warnings += [NOTHING_UNKNOWN.format(top=top)] * (mdp and native.is_certain())
                 if bounds and not mdp:
@@ -202,18 +203,18 @@ def _has_bounds(tree: FaultTree, top: str) -> bool:
     return tree.semantics == "independent" and not tree.exclusive and plain and is_coherent(tree, top)
 
 
-def _find_bounds(bridge: Bridge, top: str, bounds: list[tuple[float, float]], warnings: list[str]) -> None:
+def _find_bounds(bridge: Bridge, top: str, bounds: list[tuple[float, float]], warnings: list[Notice]) -> None:
     """Add to ``bounds`` the most probable cut set's probability and Esary and Proschan's bound, time allowing."""
     native, limits = bridge.engine(top), bridge.limits.share(0.5)
     assert isinstance(native, Independent)
     try:
-        family = minimal.cut_sets(native.forest(), limits)
+        family = minimal.cut_sets(native.bdd(), limits)
         low = high = 0.0
         for share, weights in Weights(bridge.tree).mixture():
             probabilities = family.weigh(weights)
             low += share * approximations.likeliest(family, probabilities)
             high += share * approximations.esary_proschan(family, probabilities, limits)
     except LimitError as error:
-        warnings.append(f'"{top}" was not compared with the bounds from its cut sets: {error}')
+        warnings.append(Notice(f'"{top}" was not compared with the bounds from its cut sets: {error}'))
     else:
         bounds.append((low, high))

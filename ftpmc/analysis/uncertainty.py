@@ -10,22 +10,25 @@ from typing import Unpack
 
 import numpy as np
 
-from ftpmc.analysis.executors import Failure, Work, executor
 from ftpmc.analysis.notes import semantic_warnings
 from ftpmc.analysis.options import Options, Source, configure, limits_of, static
 from ftpmc.analysis.quantities import refuse_multistate
-from ftpmc.analysis.results import OPTIONAL, Cell, Result, Results, Table, show
-from ftpmc.errors import InputError, LimitError
+from ftpmc.analysis.results.base import OPTIONAL, Cell, Result, Results, Table, show
+from ftpmc.errors import InputError, LimitError, Notice
 from ftpmc.limits import Limits, progress
-from ftpmc.native.arrays import Array
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.expression import walk
+from ftpmc.model.nodes import Event
+from ftpmc.model.operators import DEVIATES
+from ftpmc.model.sampling import sample
+from ftpmc.model.tree import FaultTree
+from ftpmc.model.validation import TOLERANCE
+from ftpmc.native.bdd.arrays import Array
 from ftpmc.native.points import Built, Points, build
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.expression import walk
-from ftpmc.tree.model import Event, FaultTree
-from ftpmc.tree.operators import DEVIATES
-from ftpmc.tree.sampling import sample
-from ftpmc.tree.unknowns import Unknowns
-from ftpmc.tree.validation import TOLERANCE
+from ftpmc.runtime.executors.base import Work
+from ftpmc.runtime.executors.choice import executor
+from ftpmc.runtime.failure import Failure
 
 SAMPLES = 10_000
 QUANTILES = (0.05, 0.5, 0.95)
@@ -147,14 +150,16 @@ def uncertainty(
                 progress(f"{min(done * size, samples):,} samples are drawn")
     if clipped:
         warnings.append(
-            f"in {clipped:,} of {samples:,} samples a draw left its range, such as a probability above 1, and "
-            "was moved to the nearer end."
+            Notice(
+                f"in {clipped:,} of {samples:,} samples a draw left its range, such as a probability above 1, and "
+                "was moved to the nearer end."
+            )
         )
     results = []
     for top in tree.roots:
         result = UncertaintyResult(top, samples, seed, clipped=clipped, limit=stopped.get(top))
         if top in stopped:
-            warnings.append(f'"{top}" was not sampled: {stopped[top]}')
+            warnings.append(Notice(f'"{top}" was not sampled: {stopped[top]}'))
         else:
             nominal = diagrams[top].dtmc(Points(tree), 1, Limits(math.inf)).item()
             result = replace(result, nominal=None if math.isnan(nominal) else nominal)
@@ -179,12 +184,14 @@ def _left_out(tree: FaultTree, top: str) -> list[str]:
     warnings = []
     if not any(expression.operator in DEVIATES for expression in walk(event.law for event in events)):
         warnings.append(
-            f'no event below "{top}" has a distribution, so all samples are the same. Give one, as in '
-            "probability: {lognormal: {mean: 1e-3, error_factor: 3}}."
+            Notice(
+                f'no event below "{top}" has a distribution, so all samples are the same. Give one, as in '
+                "probability: {lognormal: {mean: 1e-3, error_factor: 3}}."
+            )
         )
     if any(event.name in Unknowns.of(tree).ranged for event in events):
         warnings.append(
-            "intervals and the spread are no distributions, and are not sampled. compare shows them."
+            Notice("intervals and the spread are no distributions, and are not sampled. compare shows them.")
         )
     return warnings
 
@@ -206,13 +213,15 @@ def _draw(
 
 
 def _summarised(
-    result: UncertaintyResult, values: Array, levels: Sequence[float], warnings: list[str]
+    result: UncertaintyResult, values: Array, levels: Sequence[float], warnings: list[Notice]
 ) -> UncertaintyResult:
     if undefined := int(np.isnan(values).sum()):
         warnings.append(
-            f'in {undefined:,} of {len(values):,} samples the probabilities of the events below "{result.top}" '
-            "sum to over 1, so they are no distribution of one initiating event, and it has no figures. "
-            "Use --semantics independent for that."
+            Notice(
+                f'in {undefined:,} of {len(values):,} samples the probabilities of the events below "{result.top}" '
+                "sum to over 1, so they are no distribution of one initiating event, and it has no figures. "
+                "Use --semantics independent for that."
+            )
         )
         return result
     values.sort()

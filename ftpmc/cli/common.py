@@ -6,7 +6,7 @@ import argparse
 
 from ftpmc.analysis.options import Options, configure, limits_of
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:

@@ -9,13 +9,15 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
-import ftpmc
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli import commands, terminal
-from ftpmc.errors import InputError, LimitError, suggestion
+from ftpmc.errors import InputError, suggestion
+from ftpmc.runtime.failure import Failure
+from ftpmc.version import SUMMARY, VERSION
 
-FINE, DISAGREE, BAD_INPUT, LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+FINE, DISAGREE, BAD_INPUT, LIMIT, INTERNAL, INTERRUPTED = 0, 1, 2, 3, 5, 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,47 +29,55 @@ def run() -> NoReturn:
     """Run the command line, and exit."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its thread pool only slows the start
     gc.set_threshold(200_000)  # models are many small objects that live to the end
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, lambda received, _: sys.exit(128 + received))
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="backslashreplace")
-    try:
-        status = main(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 128 + signal.SIGPIPE
     # Freeing a large model object by object takes long, and a losing order may still be running in a thread.
-    sys.stderr.flush()
-    os._exit(status)
+    os._exit(main(sys.argv[1:]))
 
 
 def main(words: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
     try:
+        return _status(_run(words))
+    except BrokenPipeError:
+        return 128 + signal.SIGPIPE
+    except KeyboardInterrupt:
+        terminal.complain("ftpmc: interrupted.")
+        return INTERRUPTED
+    except InputError as error:
+        terminal.complain(str(error) if error.location else f"ftpmc: {error}")
+        return BAD_INPUT
+    except Exception as error:
+        failure = Failure.of(error)
+        terminal.complain(f"ftpmc: {failure}")
+        return INTERNAL if failure.internal else LIMIT
+
+
+def _run(words: Sequence[str]) -> Results[Any]:
+    with terminal.printing():
         arguments = _parse(words)
-        with terminal.showing_progress():
-            results = arguments.command.run(arguments)
+    with terminal.showing_progress():
+        results: Results[Any] = arguments.command.run(arguments)
+    with terminal.printing():
         if arguments.json:
             print(results.to_json())
         else:
             getattr(arguments.command, "show", terminal.show)(results, arguments)
-    except (InputError, LimitError) as error:
-        terminal.complain(
-            str(error) if isinstance(error, InputError) and error.location else f"ftpmc: {error}"
-        )
-        return BAD_INPUT if isinstance(error, InputError) else LIMIT
-    except MemoryError:
-        terminal.complain("ftpmc: the machine ran out of memory.")
-        return LIMIT
-    except KeyboardInterrupt:
-        terminal.complain("ftpmc: interrupted.")
-        return INTERRUPTED
+    return results
+
+
+def _status(results: Results[Any]) -> int:
+    """Return the status of the gravest outcome. In a batch or a sweep, single results can have failed."""
+    failures = [failure for result in results if (failure := result.failure) is not None]
     if results.disagrees:
         return DISAGREE
-    if any(isinstance(getattr(result, "error", None), str) for result in results):
-        return BAD_INPUT
-    return LIMIT if results.unfinished else FINE
+    if any(failure.error for failure in failures):
+        return INTERNAL if any(failure.internal for failure in failures) else BAD_INPUT
+    return LIMIT if failures else FINE
 
 
 def _parse(words: Sequence[str]) -> argparse.Namespace:
@@ -87,10 +97,10 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
         )
     overview = _Parser(
         prog="ftpmc",
-        description=_summary(ftpmc.__doc__),
-        epilog="Exit status: 0 fine, 1 the engines disagree, 2 bad input, 3 a limit was reached.",
+        description=SUMMARY,
+        epilog="Exit status: 0 fine, 1 the engines disagree, 2 bad input or output, 3 a limit, 5 a fault in ftpmc.",
     )
-    overview.add_argument("--version", action="version", version=f"ftpmc {ftpmc.__version__}")
+    overview.add_argument("--version", action="version", version=f"ftpmc {VERSION}")
     listed = overview.add_subparsers(metavar="COMMAND", required=True)
     for name in names:
         listed.add_parser(name, help=_summary(import_module(f"{commands.__name__}.{name}").__doc__))

@@ -7,11 +7,12 @@ import re
 import sys
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from ftpmc.analysis import results as display
-from ftpmc.analysis.results import Results, Table
+from ftpmc.analysis.results import base as display
+from ftpmc.analysis.results.base import Results, Table
+from ftpmc.errors import InputError
 from ftpmc.limits import listener
 
 _WIDEST = 60
@@ -32,8 +33,26 @@ def warn(results: Results[Any]) -> None:
 
 
 def complain(message: str) -> None:
-    """Print one message on standard error."""
-    print(_harmless(message, keep="\n"), file=sys.stderr)
+    """Print one message on standard error. If that is closed or full, there is nowhere to say so."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(_harmless(message, keep="\n"), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def printing() -> Iterator[None]:
+    """Raise ``InputError`` if what the block prints does not reach standard output."""
+    if sys.stdout is None:
+        raise InputError("standard output is closed, so there is nowhere to print the results.")
+    try:
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"standard output cannot be written: {error.strerror or error}.") from None
 
 
 def layout(table: Table) -> str:
@@ -56,7 +75,7 @@ def layout(table: Table) -> str:
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Show what is being done, and for how long, if standard error is a terminal."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield
         return
     from rich.console import Console

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, get_args
 
 from ftpmc.errors import suggestion
 from ftpmc.formats.components_sources import FILE_KEYS, Bindings, Context, Layer, Sources
 from ftpmc.formats.nodes import Node
+from ftpmc.formats.table import Reading
 from ftpmc.formats.yaml_events import read_event, read_parameters, read_text
 from ftpmc.formats.yaml_tree import SETTINGS, read_group, read_settings
+from ftpmc.model import common_cause
+from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.components.logic import Formula, parse, split_deviation
 from ftpmc.synthesis.components.model import (
     MAX_DEPTH,
@@ -23,8 +26,6 @@ from ftpmc.synthesis.components.model import (
     Propagation,
 )
 from ftpmc.synthesis.components.synthesis import synthesise
-from ftpmc.tree import common_cause
-from ftpmc.tree.model import Event, FaultTree
 
 _SYSTEM_KEYS = ("components", "connections", "common_causes")
 _MODEL_KEYS = (*SETTINGS, *FILE_KEYS, *_SYSTEM_KEYS, "top")
@@ -36,8 +37,9 @@ _COMPONENT_KEYS = (*_BODY_KEYS, "implementations", "current", "optimize")
 _IMPLEMENTATION_KEYS = (*_BODY_KEYS, "exclude")
 
 
-def read(root: Node, complete: Callable[[Event], Event] | None = None) -> FaultTree:
+def read(reading: Reading) -> FaultTree:
     """Return the fault tree of a component model, with a root for each hazard."""
+    root, complete = reading.roots[0], reading.complete
     entries = root.mapping("the model", _MODEL_KEYS, required=("hazards",))
     settings = read_settings(root)
     reader = _Reader(root)

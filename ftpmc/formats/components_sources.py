@@ -6,7 +6,7 @@ import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
-from ftpmc.errors import InputError, suggestion
+from ftpmc.errors import InputError, Notice, suggestion
 from ftpmc.formats import limits
 from ftpmc.formats.document import parse_document
 from ftpmc.formats.nodes import Node
@@ -54,7 +54,7 @@ class Sources:
 
     def __init__(self, root: Node) -> None:
         self.files = [root.file]
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self._size = 0
         self._read: dict[str, Definition] = {}
         self._open = {os.path.realpath(root.file): root.file}

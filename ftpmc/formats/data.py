@@ -6,13 +6,15 @@ import unicodedata
 from dataclasses import replace
 from typing import Any
 
-from ftpmc.errors import InputError, Location, located, suggestion
+from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.formats.data_table import DataTable, Row
 from ftpmc.formats.expressions import checked
 from ftpmc.formats.yaml_values import MEAN_TIMES
-from ftpmc.tree.expression import Expression, Value, unwrapped
-from ftpmc.tree.model import Event, FaultTree
-from ftpmc.tree.operators import LAWS, build, form_of
+from ftpmc.model.behaviour import describe
+from ftpmc.model.expression import Expression, Value, unwrapped
+from ftpmc.model.nodes import Event
+from ftpmc.model.operators import LAWS, build, form_of
+from ftpmc.model.tree import FaultTree
 
 _MOST_LISTED = 10
 
@@ -39,20 +41,21 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
         elif (first := used.setdefault(name, row)) is not row:
             raise InputError(f'"{name}" has another row at {first.location}. Keep one.', row.location)
         elif not row.values:
-            warnings.append(located(f'"{name}" has no figure here, so it keeps the model\'s.', row.location))
+            warnings.append(Notice(f'"{name}" has no figure here, so it keeps the model\'s.', row.location))
         elif name in members:
             problem = (
                 f'"{name}" takes its figures from common-cause group "{members[name]}". Change them there.'
             )
             raise InputError(problem, row.location)
         else:
-            events[name] = _updated(events[name], row)
+            before, events[name] = events[name], _updated(events[name], row)
+            warnings += _lost_law(before, events[name])
     for row in unmatched[:_MOST_LISTED]:
         problem = f'"{row.name}" matches no event, so its row is not used.{_hint(row.name, tree)}'
-        warnings.append(located(problem, row.location))
+        warnings.append(Notice(problem, row.location))
     if rest := unmatched[_MOST_LISTED:]:
         names = ", ".join(row.name for row in rest[:100]) + ", ..." * (len(rest) > 100)
-        warnings.append(f"{table.file}: {len(rest):,} more rows match no event: {names}.")
+        warnings.append(Notice(f"{table.file}: {len(rest):,} more rows match no event: {names}."))
     if not used:
         first_row = (
             f' The first is "{unmatched[0].name}".{_hint(unmatched[0].name, tree)}' if unmatched else ""
@@ -64,6 +67,22 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
         files=(*tree.files, table.file),
         warnings=(*tree.warnings, *warnings),
     )
+
+
+def _lost_law(before: Event, after: Event) -> list[Notice]:
+    """Return a warning if a rate has replaced a law or a formula in time that has no rate."""
+    law = unwrapped(before.law or 0.0)
+    if after.law is None or after.law is before.law or not isinstance(law, Expression):
+        return []
+    is_law = law.operator in LAWS
+    if (is_law and "rate" in form_of(law).names) or not (is_law or law.timed):
+        return []
+    return [
+        Notice(
+            f'"{after.name}" had another law ({describe(before)}). This rate makes it exponential.',
+            after.location,
+        )
+    ]
 
 
 def _hint(name: str, tree: FaultTree) -> str:

@@ -10,10 +10,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from ftpmc.errors import InputError, Location, located, suggestion
+from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.formats.numbers import NUMBER, parse_number, quoted
 from ftpmc.formats.sheets import UNCOMPUTED, Numeric, Sheet, read_sheets
-from ftpmc.formats.text import Path
+from ftpmc.runtime.files import Path
 
 _HEADINGS = {
     "name": "event, basic event, event name, name, event id, id, tag",
@@ -63,19 +63,21 @@ class DataTable:
 
     file: str
     rows: Mapping[str, Row]
-    warnings: Sequence[str]
+    warnings: Sequence[Notice]
 
 
 def read_table(path: Path) -> DataTable:
     """Return the rows of every sheet that has a name column and a column of figures."""
     rows: dict[str, Row] = {}
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     found = False
     for sheet in read_sheets(path, _is_header):
         warnings += sheet.warnings
         start = next((index for index, (_, cells) in enumerate(sheet.rows) if _is_header(cells)), None)
         if start is None:
-            warnings += [f"{sheet.name}: skipped, as it has no header row."] * bool(sheet.rows)
+            warnings += (
+                [Notice("skipped, as it has no header row.", Location(sheet.name))] if sheet.rows else []
+            )
             continue
         found = True
         for row in _Reader(sheet, start, warnings).rows():
@@ -105,7 +107,7 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 class _Reader:
-    def __init__(self, sheet: Sheet, start: int, warnings: list[str]) -> None:
+    def __init__(self, sheet: Sheet, start: int, warnings: list[Notice]) -> None:
         self.sheet, self.warnings, self.body = sheet, warnings, sheet.rows[start + 1 :]
         line, self.header = sheet.rows[start]
         self.columns: dict[str, int] = {}
@@ -139,7 +141,7 @@ class _Reader:
                 )
             self.powers[key] = _UNITS.get(key, {}).get(unit, 0)
         if unread:
-            self.warnings.append(located(f"these columns are not read: {', '.join(unread[:12])}.", where))
+            self.warnings.append(Notice(f"these columns are not read: {', '.join(unread[:12])}.", where))
 
     def rows(self) -> Iterator[Row]:
         for line, cells in self.body:

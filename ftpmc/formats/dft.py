@@ -8,16 +8,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ftpmc.errors import InputError, Location, located
+from ftpmc.errors import InputError, Location, Notice
 from ftpmc.formats import notes
 from ftpmc.formats.expressions import checked
 from ftpmc.formats.numbers import parse_number
 from ftpmc.formats.rewrites import Rewriter
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.expression import TIME, Expression, unwrapped, walk
-from ftpmc.tree.laws import evaluate, markov, needs_time, probability
-from ftpmc.tree.model import CONSTRAINTS, Event, FaultTree, Gate
-from ftpmc.tree.operators import DEVIATES, build
+from ftpmc.model.behaviour import is_timed, phase_type, recovers
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.evaluation import evaluate, needs_time, probability
+from ftpmc.model.expression import TIME, Expression, unwrapped, walk
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.operators import DEVIATES, build
+from ftpmc.model.tree import FaultTree
 
 _LAWS = ({"prob"}, {"lambda"}, {"lambda", "phases"}, {"lambda", "repair"}, {"rate", "shape"})
 
@@ -60,7 +62,7 @@ def assemble(
     top: str,
     noted: Mapping[str, notes.Note],
     files: Sequence[str],
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Notice] = (),
 ) -> FaultTree:
     """Return the tree of the elements. ``noted`` has each element's note, and the model's under ``""``."""
     names = {key: notes.text_of(note, "name", key) for key, note in noted.items() if key}
@@ -79,7 +81,7 @@ def assemble(
     model = noted.get("", {})
     if weibull and not model:
         remark = 'a Weibull "rate" is read as the scale, as in Storm: 1 - exp(-(t/rate)^shape).'
-        warnings = [*warnings, located(remark, weibull.location)]
+        warnings = [*warnings, Notice(remark, weibull.location)]
     tree = FaultTree(
         events,
         gates,
@@ -87,6 +89,7 @@ def assemble(
         name=notes.text_of(model, "name", os.path.splitext(os.path.basename(files[0]))[0]),
         label=notes.text_of(model, "label"),
         time=notes.number_of(model, "time", 0),
+        time_unit=notes.text_of(model, "time_unit", "h"),
         spread=notes.number_of(model, "spread", 1),
         files=files,
         warnings=warnings,
@@ -97,7 +100,7 @@ def assemble(
             f'the inputs of "{ordered.name}" have no rates, so every order of their failures counts as '
             "equally likely. Storm takes them as simultaneous."
         )
-        return replace(tree, warnings=(*tree.warnings, located(remark, ordered.location)))
+        return replace(tree, warnings=(*tree.warnings, Notice(remark, ordered.location)))
     return tree
 
 
@@ -119,7 +122,7 @@ class Export:
     top: str
     elements: Sequence[Element]
     note: dict[str, Any]
-    warnings: Sequence[str]
+    warnings: Sequence[Notice]
 
 
 def export(tree: FaultTree, target: str) -> Export:
@@ -152,7 +155,9 @@ def export(tree: FaultTree, target: str) -> Export:
         elements.append(Element(names[event.name], event, note, values=values))
     if timed and tree.time is not None:
         rewriter.warnings.append(
-            f"{target} has no mission time. It is noted for ftpmc; give other tools {tree.time:g} yourself."
+            Notice(
+                f"{target} has no mission time. It is noted for ftpmc; give other tools {tree.time:g} yourself."
+            )
         )
     return Export(names[tree.roots[0]], elements, rewriter.note() | {"name": tree.name}, rewriter.warnings)
 
@@ -166,10 +171,12 @@ def _values(event: Event, rewriter: Rewriter) -> dict[str, float]:
     advice = "Write its probability at the mission time with --freeze, or convert to YAML or Open-PSA"
     if any(expression.operator in DEVIATES for expression in walk([event.law])):
         raise rewriter.refusal(f'the distribution of event "{event.name}"', event, advice)
-    if event.law is None or not event.law.timed or event.risk_time is not None:
+    if recovers(event):
+        raise rewriter.refusal(f'the failure law of event "{event.name}", which has repair', event, advice)
+    if not is_timed(event):
         return {"prob": probability(event, None)}
-    chain, law = markov(event), unwrapped(event.law)
-    if chain and not chain.repair_rate and not chain.probability:
+    chain, law = phase_type(event), unwrapped(event.law or 0.0)
+    if chain and not chain.probability:
         return {"lambda": chain.rate} | ({"phases": chain.phases} if chain.phases > 1 else {})
     if isinstance(law, Expression) and law.operator == "weibull" and unwrapped(law.arguments[3]) == TIME:
         fixed = [value for value in law.arguments[:3] if not (isinstance(value, Expression) and value.timed)]

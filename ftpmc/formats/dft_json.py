@@ -6,10 +6,13 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ftpmc.errors import Notice
 from ftpmc.formats import dft, notes
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.numbers import spell
-from ftpmc.tree.model import Event, FaultTree, Gate
+from ftpmc.formats.table import Reading
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 
 _GATES = ("and", "or", "vot", "pand", "por", "spare", "seq", "mutex", "fdep", "pdep")
 _DISTRIBUTIONS: Mapping[str, Mapping[str, str]] = {
@@ -21,8 +24,9 @@ _DISTRIBUTIONS: Mapping[str, Mapping[str, str]] = {
 """Each distribution's keys, with their names in Galileo."""
 
 
-def read(root: Node) -> FaultTree:
+def read(reading: Reading) -> FaultTree:
     """Return the tree of a document. Layout is skipped."""
+    root: Node = reading.roots[0]
     entries = root.mapping("the model", required=("toplevel", "nodes"))
     if "parameters" in entries and entries["parameters"].value and not entries["parameters"].is_null:
         raise entries["parameters"].error('"parameters" are not supported. Put numbers in their place.')
@@ -91,7 +95,7 @@ def _event(name: str, data: Node) -> Event:
     return dft.basic_event(name, values, data.location)
 
 
-def write(tree: FaultTree) -> tuple[str, Sequence[str]]:
+def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as Storm's JSON, and warnings about what was rewritten."""
     export = dft.export(tree, "Storm's DFT JSON")
     ids = {element.identifier: str(index) for index, element in enumerate(export.elements)}

@@ -1,4 +1,4 @@
-"""YAML or JSON text to located nodes, in one pass and within the limits."""
+"""YAML or JSON text to Notice nodes, in one pass and within the limits."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from ftpmc.errors import InputError, Location
 from ftpmc.formats import limits
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.numbers import quoted
-from ftpmc.formats.text import Path, Text, read_text
+from ftpmc.formats.text import Text, read_text
+from ftpmc.runtime.files import Path
 
 _JSON_TOKEN = r'"[^"\\]*(?:\\.[^"\\]*)*"|[\[\]{}\n]|[^\s\[\]{},:"]+'
 _INDENT = re.compile(r"^[ \t]+", re.MULTILINE)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from ftpmc.errors import InputError, Location
 from ftpmc.formats import limits
-from ftpmc.tree.expression import Expression, Value, parameter
-from ftpmc.tree.model import Event
+from ftpmc.model.expression import Expression, Value, parameter
+from ftpmc.model.nodes import Event
 
 
 def check_depth(depth: int, location: Location | None) -> None:
@@ -21,7 +21,7 @@ def check_depth(depth: int, location: Location | None) -> None:
 
 def bounded(expression: Expression) -> Expression:
     """Return the expression if it is within the limits and its operator takes so many arguments."""
-    from ftpmc.tree.operators import form_of
+    from ftpmc.model.operators import form_of
 
     check_depth(expression.depth, expression.location)
     if expression.terms > limits.EXPRESSION_TERMS:
@@ -35,8 +35,8 @@ def bounded(expression: Expression) -> Expression:
 def checked(event: Event) -> Event:
     """Return the event, once the arguments of its law are known to be in range."""
     if isinstance(law := event.law, Expression):
-        from ftpmc.tree.laws import probability
-        from ftpmc.tree.operators import LAWS
+        from ftpmc.model.evaluation import probability
+        from ftpmc.model.operators import LAWS
 
         # A formula in time may have a value only at the mission time, which is not known yet.
         simple = law.operator in LAWS and not any(

@@ -7,11 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ftpmc.errors import InputError, Location, located, suggestion
+from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.formats import dft, notes
 from ftpmc.formats.numbers import quoted, spell
+from ftpmc.formats.table import Reading
 from ftpmc.formats.text import Text
-from ftpmc.tree.model import Event, FaultTree, Gate
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 
 _NOTE = "// ftpmc "
 _TOKEN = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"?|[;\n]|(?:[^\s";/]++|/(?![/*]))++', re.DOTALL)
@@ -35,12 +37,13 @@ _UNSUPPORTED = {
 }
 
 
-def read(texts: Sequence[Text]) -> FaultTree:
+def read(reading: Reading) -> FaultTree:
     """Return the tree that the files define together."""
+    texts: Sequence[Text] = reading.roots
     nodes: list[Event | Gate] = []
     noted: dict[str, notes.Note] = {}
     spares: dict[str, str] = {}
-    warnings: list[str] = []
+    warnings: list[Notice] = []
     top: tuple[str, Location] | None = None
     for text in texts:
         for words, where in _statements(text, noted):
@@ -124,7 +127,7 @@ def _gate(name: str, words: list[str], where: Location) -> Gate:
     return Gate(name, inputs=list(map(_name, inputs)), location=where, **options)
 
 
-def _event(name: str, text: str, where: Location, warnings: list[str]) -> Event:
+def _event(name: str, text: str, where: Location, warnings: list[Notice]) -> Event:
     values: dict[str, float] = {}
     for item in re.sub(r" ?= ?", "=", text).split(" "):
         key, equals, value = item.partition("=")
@@ -143,7 +146,7 @@ def _event(name: str, text: str, where: Location, warnings: list[str]) -> Event:
         if key == "cov" and given == 0:
             # Exporters write cov=0 for a field that was left empty.
             if not warnings:
-                warnings.append(located("cov=0 is read as no coverage model, as in Storm.", where))
+                warnings.append(Notice("cov=0 is read as no coverage model, as in Storm.", where))
         elif given != neutral:
             raise InputError(f'event "{name}" has {meaning} ({key}), which is not supported.', where)
     return dft.basic_event(name, values, where)
@@ -159,15 +162,15 @@ def _with_cold_spares(tree: FaultTree, spares: Mapping[str, str]) -> FaultTree:
         if word == "csp" and (unstated := [event.name for event in events if event.dormancy is None]):
             cold.update(unstated)
             remark = f'"{unstated[0]}" has no dorm, so the csp "{gate.name}" makes it 0. Storm would take 1.'
-            warnings.append(located(remark, gate.location))
+            warnings.append(Notice(remark, gate.location))
         if other := next((event for event in events if event.dormancy not in (None, word == "hsp")), None):
             remark = f'"{gate.name}" is a {word}, but the dorm={other.dormancy:g} of "{other.name}" holds.'
-            warnings.append(located(remark, gate.location))
+            warnings.append(Notice(remark, gate.location))
     events = [replace(event, dormancy=0.0) if event.name in cold else event for event in tree.events]
     return replace(tree, events=events, warnings=warnings)
 
 
-def write(tree: FaultTree) -> tuple[str, Sequence[str]]:
+def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as Galileo text, and warnings about what was rewritten."""
     export = dft.export(tree, "Galileo")
     lines = [_NOTE + notes.encode(export.note), f'toplevel "{export.top}";']

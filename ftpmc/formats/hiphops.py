@@ -7,10 +7,14 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-from ftpmc.errors import located
+from ftpmc.errors import Notice
 from ftpmc.formats.expressions import checked
 from ftpmc.formats.numbers import parse_number, quoted
+from ftpmc.formats.table import Reading
 from ftpmc.formats.xml import Element
+from ftpmc.model.nodes import Event
+from ftpmc.model.operators import build
+from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.components.logic import Formula, parse, split_deviation
 from ftpmc.synthesis.components.model import (
     Cause,
@@ -22,8 +26,6 @@ from ftpmc.synthesis.components.model import (
     Propagation,
 )
 from ftpmc.synthesis.components.synthesis import synthesise
-from ftpmc.tree.model import Event, FaultTree
-from ftpmc.tree.operators import build
 
 T = TypeVar("T")
 
@@ -50,8 +52,10 @@ _LAWS = {
 _REMARKS = ("Name", "Description", "Type", "SID", "Version", "ToolVersion", "SafetyRequirement")
 
 
-def read(root: Element, path: str, complete: Callable[[Event], Event] | None = None) -> FaultTree:
+def read(reading: Reading) -> FaultTree:
     """Return the fault tree of a model, with a root for each hazard and each system output."""
+    root: Element = reading.roots[0]
+    path, complete = root.file, reading.complete
     _expect(root, ("RiskTime", "MaxCutSetOrder", "OptimisationParams", "Hazards", "Perspectives", "System"))
     views = _by_name(root.findall("Perspectives/Perspective"), lambda view: view) or {"": root}
     if "" not in views and (stray := root.find("System")) is not None:
@@ -83,12 +87,12 @@ class _Reader:
 
     def __init__(self, perspectives: Collection[str]) -> None:
         self.outputs: dict[str, Effect] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         # Several perspectives become components of the system. A single one needs no name.
         self._prefixes = {f"{name}::": f"{name}." if len(perspectives) > 1 else "" for name in perspectives}
 
     def warn(self, element: Element, advice: str) -> None:
-        self.warnings.append(located(f"<{element.tag}> is not read: {advice}.", element.location))
+        self.warnings.append(Notice(f"<{element.tag}> is not read: {advice}.", element.location))
 
     def system(self, implementation: Implementation, holder: Element, prefix: str) -> Implementation:
         """Return the implementation with the subsystem that an element holds."""

@@ -5,23 +5,20 @@ from __future__ import annotations
 import gc
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
 
 from ftpmc import resources
-from ftpmc.errors import InputError, Location, suggestion
-from ftpmc.formats.text import Path, Text, read_text
-from ftpmc.tree.model import Event, FaultTree
-
-_SYNTHESISED = ("components", "digraph", "multistate")
+from ftpmc.errors import InputError, Location, Topic, suggestion
+from ftpmc.formats.table import FORMATS, Format, Reading, Syntax, recognised
+from ftpmc.formats.text import Text, read_text
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.files import Path
 
 _GALILEO_COMMENTS = re.compile(r"(?:\s+|//[^\n]*|/\*.*?(?:\*/|\Z))*+", re.DOTALL)
 # Words up to a semicolon, where YAML would have had a colon, a bracket or a comment.
 _GALILEO_STATEMENT = re.compile(r'(?i)toplevel\s+[^\s:]|(?:"[^"\n]*"|[^":;#{\[]++)++;')
-
-DEFAULT_TIME_WARNING = "The mission time is 8760 h, the default for Open-PSA models. Set another with --time."
 
 
 def load(
@@ -54,7 +51,7 @@ def _read(sources: Sequence[Path], data: Path | None, tops: Sequence[str]) -> Fa
         raise InputError("name a model file or a case study.")
     paths = {os.path.realpath(path): path for path in reversed([locate(source) for source in sources])}
     texts = [read_text(path) for path in reversed(paths.values())]
-    kinds = [_kind(text) for text in texts]
+    kinds = [_syntax(text) for text in texts]
     if len(set(kinds)) > 1:
         other = texts[next(index for index, kind in enumerate(kinds) if kind != kinds[0])]
         raise InputError(
@@ -67,14 +64,8 @@ def _read(sources: Sequence[Path], data: Path | None, tops: Sequence[str]) -> Fa
 
         table = read_table(data)
         complete = partial(sheet.complete, table)
-    if kinds[0] == "galileo":
-        from ftpmc.formats import galileo
-
-        tree = galileo.read(texts)
-    elif kinds[0] == "xml":
-        tree = _from_xml(texts, complete)
-    else:
-        tree = _from_documents(texts, complete, tops)
+    found, roots = _parsed(kinds[0], texts)
+    tree = found.read(Reading(roots, complete, tops))
     warnings = [warning for text in texts for warning in text.warnings]
     if warnings or not tree.files:
         files = tree.files or [text.file for text in texts]
@@ -85,7 +76,7 @@ def _read(sources: Sequence[Path], data: Path | None, tops: Sequence[str]) -> Fa
 def adjust(tree: FaultTree, *, data: Path | None = None, time: float | None = None) -> FaultTree:
     """Return a tree with the figures of a data sheet and a mission time, where they are given."""
     if time is not None:
-        warnings = [warning for warning in tree.warnings if warning != DEFAULT_TIME_WARNING]
+        warnings = [warning for warning in tree.warnings if warning.topic is not Topic.DEFAULT_TIME]
         tree = replace(tree, time=time, warnings=warnings)
     if data is not None:
         from ftpmc.formats.data import apply
@@ -127,7 +118,7 @@ def _case_files() -> dict[str, str]:
     return {path.stem: str(path) for path in sorted(resources.folder("case_studies").glob("*.yaml"))}
 
 
-def _kind(text: Text) -> str:
+def _syntax(text: Text) -> Syntax:
     if re.match(r"\s*<(?!<)", text.content):
         return "xml"
     comments = _GALILEO_COMMENTS.match(text.content)
@@ -137,28 +128,15 @@ def _kind(text: Text) -> str:
     return "galileo" if commented or _GALILEO_STATEMENT.match(rest) else "yaml"
 
 
-def _from_xml(texts: Sequence[Text], complete: Callable[[Event], Event] | None) -> FaultTree:
-    from ftpmc.formats.xml import parse_xml
+def _parsed(syntax: Syntax, texts: Sequence[Text]) -> tuple[Format, Sequence[object]]:
+    """Return the format of the files, and what its reader takes of each."""
+    if syntax == "galileo":
+        return recognised(syntax, ()), texts
+    if syntax == "xml":
+        from ftpmc.formats.xml import parse_xml
 
-    roots = [parse_xml(text) for text in texts]
-    if roots[0].tag == "Model":
-        _only_one(texts, "HiP-HOPS")
-        tree: FaultTree = import_module("ftpmc.formats.hiphops").read(roots[0], texts[0].file, complete)
-        return tree
-    from ftpmc.formats import mef
-
-    tree = mef.read(roots, complete)
-    if tree.time is None and (tree.common_causes or any(event.law for event in tree.events)):
-        from ftpmc.tree.laws import needs_time
-
-        if needs_time(tree):
-            return replace(tree, time=mef.DEFAULT_TIME, warnings=(*tree.warnings, DEFAULT_TIME_WARNING))
-    return tree
-
-
-def _from_documents(
-    texts: Sequence[Text], complete: Callable[[Event], Event] | None, tops: Sequence[str]
-) -> FaultTree:
+        elements = [parse_xml(text) for text in texts]
+        return recognised(syntax, [elements[0].tag]), elements
     from ftpmc.formats.document import parse_document
 
     roots = [parse_document(text) for text in texts]
@@ -169,22 +147,11 @@ def _from_documents(
             raise root.error(
                 'this is not a model. Expected YAML with "events" and "gates", Open-PSA XML or Galileo.'
             )
-        keys = root.mapping("the model")
-        kind = "dft_json" if "nodes" in keys and "toplevel" in keys else None
-        if kind := next((key for key in _SYNTHESISED if key in keys), kind):
-            _only_one(texts, kind)
-            more = {"components": (complete,), "digraph": (complete, tops)}.get(kind, ())
-            tree: FaultTree = import_module(f"ftpmc.formats.{kind}").read(root, *more)
-            return tree
-        if "events" not in keys and "gates" not in keys and len(roots) == 1:
-            for key, node in keys.items():
-                if hint := suggestion(key, (*_SYNTHESISED, "events", "gates")):
-                    raise node.error(f'the model has the unknown key "{key}".{hint}')
-    from ftpmc.formats import yaml_tree
-
-    return yaml_tree.read(*roots, complete=complete)
-
-
-def _only_one(texts: Sequence[Text], kind: str) -> None:
-    if len(texts) > 1:
-        raise InputError(f"a {kind} model is one file, but {len(texts)} were given.", Location(texts[1].file))
+    keys = {key: node for root in roots for key, node in root.mapping("the model").items()}
+    found = recognised(syntax, keys)
+    if not found.marks and keys.keys().isdisjoint(("events", "gates")):
+        known = [each.marks[0] for each in FORMATS if each.syntax == syntax and len(each.marks) == 1]
+        for key, node in keys.items():
+            if hint := suggestion(key, (*known, "events", "gates")):
+                raise node.error(f'the model has the unknown key "{key}".{hint}')
+    return found, roots

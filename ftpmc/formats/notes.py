@@ -17,7 +17,7 @@ from ftpmc.formats.document import parse_document
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.text import Text
 from ftpmc.formats.yaml_events import read_attributes, read_interval
-from ftpmc.tree.model import Event, Gate
+from ftpmc.model.nodes import Event, Gate
 
 Note = Mapping[str, Node]
 

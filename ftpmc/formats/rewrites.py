@@ -7,9 +7,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ftpmc.errors import InputError
-from ftpmc.tree import common_cause
-from ftpmc.tree.model import CONSTRAINTS, Event, FaultTree, Gate
+from ftpmc.errors import InputError, Notice
+from ftpmc.model import common_cause
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.tree import FaultTree
 
 
 class Rewriter:
@@ -17,7 +18,7 @@ class Rewriter:
 
     def __init__(self, tree: FaultTree, target: str) -> None:
         self.tree, self.target = tree, target
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self._taken = set(tree.nodes)
         if tree.semantics != "independent":
             advice = "Convert to YAML, or write the tree's independent reading with --semantics independent"
@@ -26,7 +27,9 @@ class Rewriter:
             raise self.refusal("environments")
         if tree.spread is not None or any(event.interval for event in tree.events):
             self.warnings.append(
-                f"{target} has no intervals. They are noted for ftpmc; other tools see the nominal probabilities."
+                Notice(
+                    f"{target} has no intervals. They are noted for ftpmc; other tools see the nominal probabilities."
+                )
             )
 
     def refusal(
@@ -38,6 +41,7 @@ class Rewriter:
     def note(self) -> dict[str, Any]:
         """Return the note of the whole model."""
         note = {"label": self.tree.label or None, "time": self.tree.time, "spread": self.tree.spread}
+        note["time_unit"] = None if self.tree.time_unit == "h" else self.tree.time_unit
         return {key: value for key, value in note.items() if value is not None}
 
     def prune(self, roots: Iterable[str]) -> None:
@@ -45,7 +49,7 @@ class Rewriter:
         kept = {node.name for node in self.tree.below(roots)}
         gates = [gate for gate in self.tree.gates if gate.name in kept]
         if dropped := len(self.tree.gates) - len(gates):
-            self.warnings.append(f"{dropped} gates outside the top event's tree are not written.")
+            self.warnings.append(Notice(f"{dropped} gates outside the top event's tree are not written."))
             self.tree = replace(self.tree, gates=gates)
 
     def expand_groups(self) -> None:
@@ -54,7 +58,7 @@ class Rewriter:
             self.tree = common_cause.expand(self.tree)
             self._taken.update(self.tree.nodes)
             self.warnings.append(
-                f"{self.target} has no common-cause groups, so they are written out as events."
+                Notice(f"{self.target} has no common-cause groups, so they are written out as events.")
             )
 
     def masks(self) -> None:
@@ -76,8 +80,10 @@ class Rewriter:
         if events:
             self.tree = replace(tree, events=(*tree.events, *events), gates=gates, mask=0.0)
             self.warnings.append(
-                f'{self.target} has no masks, so each is written as an event such as "{events[0].name}". '
-                "The probabilities are the same; cut sets gain these events."
+                Notice(
+                    f'{self.target} has no masks, so each is written as an event such as "{events[0].name}". '
+                    "The probabilities are the same; cut sets gain these events."
+                )
             )
 
     def exclusive(self) -> None:
@@ -91,12 +97,15 @@ class Rewriter:
             raise self.refusal("exclusive events that have a law or a spread")
         events, gates = [event for event in tree.events if event.name not in own], list(tree.gates)
         for group in tree.exclusive:
-            chances = [own[name].probability or 0.0 for name in group]
+            probabilities = [own[name].probability or 0.0 for name in group]
             none_yet: list[str] = []
             for index, name in enumerate(group):
-                event, left = own[name], math.fsum([1, *(-chance for chance in chances[:index])])
+                event, left = (
+                    own[name],
+                    math.fsum([1, *(-probability for probability in probabilities[:index])]),
+                )
                 draw = self._fresh(f"{name}_drawn")
-                events.append(Event(draw, min(1.0, chances[index] / left) if left > 0 else 0.0))
+                events.append(Event(draw, min(1.0, probabilities[index] / left) if left > 0 else 0.0))
                 gates.append(
                     Gate(name, "and", [*none_yet, draw], label=event.label, attributes=event.attributes)
                 )
@@ -107,8 +116,10 @@ class Rewriter:
                     none_yet = [so_far]
         self.tree = replace(tree, events=events, gates=gates, exclusive=(), tops=tree.roots)
         self.warnings.append(
-            f"{self.target} has no exclusive events, so they are written as gates over independent draws. "
-            "The probabilities are the same; cut sets differ."
+            Notice(
+                f"{self.target} has no exclusive events, so they are written as gates over independent draws. "
+                "The probabilities are the same; cut sets differ."
+            )
         )
 
     def _fresh(self, name: str) -> str:

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ftpmc.errors import InputError, Location
+from ftpmc.errors import InputError, Location, Notice
 from ftpmc.formats import limits
-from ftpmc.formats.text import Path, decode, read_bytes
+from ftpmc.formats.text import decode, read_bytes
+from ftpmc.runtime.files import Path
 
 _TOO_LONG = f"the file has more than the limit of {limits.SHEET_ROWS:,} rows."
 
@@ -28,7 +29,7 @@ class Sheet:
     name: str
     rows: Sequence[tuple[int, Sequence[str]]]
     delimiter: str = ""
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Notice] = ()
 
 
 class Numeric(str):

@@ -9,10 +9,9 @@ import stat
 from dataclasses import dataclass
 from itertools import islice
 
-from ftpmc.errors import InputError, Location
+from ftpmc.errors import InputError, Location, Notice
 from ftpmc.formats import limits
-
-Path = str | os.PathLike[str]
+from ftpmc.runtime.files import Path
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -30,7 +29,7 @@ class Text:
 
     content: str
     file: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     def at(self, offset: int) -> Location:
         """Return the location of a character."""
@@ -62,7 +61,7 @@ def read_text(path: Path) -> Text:
 
 def decode(content: bytes, file: str) -> Text:
     """Decode by byte-order mark, else as UTF-16 or UTF-8, else as declared, else as Windows-1252."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     encoding = _marked(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -94,7 +93,7 @@ def _marked(content: bytes) -> str | None:
     return None
 
 
-def _legacy(content: bytes, file: str) -> tuple[str, tuple[str, ...]]:
+def _legacy(content: bytes, file: str) -> tuple[str, tuple[Notice, ...]]:
     declared = re.match(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)["']""", content)
     if declared and not declared[1].lower().startswith(b"utf"):
         name = declared[1].decode()

@@ -7,9 +7,9 @@ from collections.abc import Collection, Mapping
 from ftpmc.formats.expressions import bounded, checked
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.yaml_values import Parameters
-from ftpmc.tree.expression import Expression, Value
-from ftpmc.tree.model import Attributes, Event
-from ftpmc.tree.operators import build
+from ftpmc.model.expression import Expression, Value
+from ftpmc.model.nodes import Attributes, Event
+from ftpmc.model.operators import build
 
 NAMED_LAWS = ("weibull", "bathtub", "binomial", "poisson", "dormant", "periodic_test")
 _MODELS = ("probability", "rate", "mttf", *NAMED_LAWS)

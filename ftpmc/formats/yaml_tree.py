@@ -9,6 +9,7 @@ from typing import Any, cast, get_args
 
 from ftpmc.errors import InputError
 from ftpmc.formats.nodes import Node
+from ftpmc.formats.table import Reading
 from ftpmc.formats.yaml_events import (
     LAW_KEYS,
     read_attributes,
@@ -18,12 +19,13 @@ from ftpmc.formats.yaml_events import (
     read_text,
 )
 from ftpmc.formats.yaml_values import Parameters
-from ftpmc.tree import common_cause
-from ftpmc.tree.model import CommonCause, Environment, Event, FaultTree, Gate, GateKind, Semantics
+from ftpmc.model import common_cause
+from ftpmc.model.nodes import CommonCause, Environment, Event, Gate, GateKind, SemanticsName
+from ftpmc.model.tree import FaultTree
 
 FORMAT = 1
 
-SETTINGS = ("format", "name", "label", "semantics", "mask", "spread", "time", "parameters")
+SETTINGS = ("format", "name", "label", "semantics", "mask", "spread", "time", "time_unit", "parameters")
 """Top-level keys that every kind of model takes."""
 
 _KEYS = (*SETTINGS, "top", "events", "gates", "environments", "common_causes", "exclusive")
@@ -50,10 +52,11 @@ def read_settings(root: Node) -> dict[str, Any]:
     settings: dict[str, Any] = {
         "name": read_text(entries, "name", "the model") or os.path.splitext(os.path.basename(root.file))[0],
         "label": read_text(entries, "label", "the model"),
+        "time_unit": read_text(entries, "time_unit", "the model") or "h",
         "files": (root.file,),
     }
     if "semantics" in entries:
-        settings["semantics"] = entries["semantics"].choice("the semantics", get_args(Semantics))
+        settings["semantics"] = entries["semantics"].choice("the semantics", get_args(SemanticsName))
     if "mask" in entries:
         settings["mask"] = entries["mask"].probability("the mask")
     if "spread" in entries:
@@ -63,8 +66,9 @@ def read_settings(root: Node) -> dict[str, Any]:
     return settings
 
 
-def read(*roots: Node, complete: Callable[[Event], Event] | None = None) -> FaultTree:
-    """Return the tree that the documents hold together. ``complete`` may give an event its figures."""
+def read(reading: Reading) -> FaultTree:
+    """Return the tree that the documents hold together."""
+    roots, complete = reading.roots, reading.complete
     root = roots[0] if len(roots) == 1 else _joined(roots)
     settings = read_settings(root)
     settings["files"] = [part.file for part in roots]

@@ -9,9 +9,9 @@ from ftpmc.errors import suggestion
 from ftpmc.formats.expressions import ParameterCache, bounded, check_depth
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.numbers import NUMBER, quoted
-from ftpmc.tree.expression import TIME, Expression, Value
-from ftpmc.tree.laws import evaluate
-from ftpmc.tree.operators import LAWS, OPERATORS, build, lognormal_sigma
+from ftpmc.model.evaluation import evaluate
+from ftpmc.model.expression import TIME, Expression, Value
+from ftpmc.model.operators import LAWS, OPERATORS, build, lognormal_sigma
 
 MEAN_TIMES = {"mttf": "rate", "mttr": "repair_rate"}
 

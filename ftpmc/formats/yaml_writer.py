@@ -7,23 +7,24 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ftpmc.errors import InputError
+from ftpmc.errors import InputError, Notice
 from ftpmc.formats import notes
 from ftpmc.formats.numbers import NUMBER, spell
 from ftpmc.formats.yaml_events import NAMED_LAWS
 from ftpmc.formats.yaml_tree import FORMAT
 from ftpmc.formats.yaml_values import MEAN_TIMES
-from ftpmc.tree.expression import Expression, Value
-from ftpmc.tree.laws import parameters_of
-from ftpmc.tree.model import CommonCause, Event, FaultTree, Gate
-from ftpmc.tree.operators import DEFAULTS, form_of
+from ftpmc.model.evaluation import parameters_of
+from ftpmc.model.expression import Expression, Value
+from ftpmc.model.nodes import CommonCause, Event, Gate
+from ftpmc.model.operators import DEFAULTS, form_of
+from ftpmc.model.tree import FaultTree
 
 _PLAIN = re.compile(r"[^\W\d](?:[\w .()/+-]*[\w.)+])?")
 _RESERVED = frozenset({"true", "false", "null", "yes", "no", "on", "off", "y", "n"})
 _LONGEST_KEY = 200
 
 
-def write(tree: FaultTree) -> tuple[str, Sequence[str]]:
+def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as YAML with one element a line, and no warnings."""
     lines = []
     for key, value in document(tree).items():
@@ -38,7 +39,7 @@ def write(tree: FaultTree) -> tuple[str, Sequence[str]]:
     return "\n".join(lines) + "\n", ()
 
 
-def write_json(tree: FaultTree) -> tuple[str, Sequence[str]]:
+def write_json(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as JSON, and no warnings."""
     return json.dumps(document(tree), ensure_ascii=False, indent=1) + "\n", ()
 
@@ -54,6 +55,7 @@ def document(tree: FaultTree) -> dict[str, Any]:
         "mask": tree.mask or None,
         "spread": tree.spread,
         "time": tree.time,
+        "time_unit": None if tree.time_unit == "h" else tree.time_unit,
         "parameters": {name: _parameter(item) for name, item in parameters_of(tree).items()} or None,
         "events": {event.name: _event(event) for event in tree.events},
         "gates": {gate.name: _gate(gate) for gate in tree.gates},

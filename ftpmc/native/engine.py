@@ -7,18 +7,19 @@ from functools import partial
 from typing import Literal
 
 from ftpmc.limits import Limits
-from ftpmc.native.forest import TOP as OUTERMOST
-from ftpmc.native.forest import Forest, grow, grow_in_order
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import ALWAYS, TOP, Formula, Label, both, lower
+from ftpmc.logic.lowering import Lowering
+from ftpmc.logic.routes import Routes
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.nodes import Event
+from ftpmc.model.tree import FaultTree
+from ftpmc.native.bdd.modular import TOP as OUTERMOST
+from ftpmc.native.bdd.modular import ModularBdd, grow, grow_in_order
+from ftpmc.native.bdd.probability import extremes, probabilities, probability, scheduled
+from ftpmc.native.bdd.scheduler import best_ratio, conditional_extreme, worst_choices
 from ftpmc.native.paths import PathSum
-from ftpmc.native.probability import chances, extremes, probability, scheduled
-from ftpmc.native.scheduler import best_ratio, conditional_extreme, worst_choices
-from ftpmc.native.weights import Chance, Number, Weights
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.formula import ALWAYS, TOP, Formula, Label, both, lower
-from ftpmc.tree.lowering import Lowering
-from ftpmc.tree.model import Event, FaultTree
-from ftpmc.tree.routes import Routes
-from ftpmc.tree.unknowns import Unknowns
+from ftpmc.native.weights import Number, ProbabilityPair, Weights
 
 Direction = Literal["min", "max"] | None
 """The least or the greatest over schedulers, or ``None`` for the DTMC."""
@@ -38,9 +39,9 @@ class Independent:
         self._top, self._limits = top, limits
         self._lowering = Lowering(tree, open_masks=open_masks)
         self._unknowns = Unknowns.of(tree)
-        self._forests: dict[tuple[int, tuple[Variable, ...] | None], Forest] = {}
+        self._bdds: dict[tuple[int, tuple[Variable, ...] | None], ModularBdd] = {}
 
-    def forest(self, formula: Formula = TOP, order: Order | None = None) -> Forest:
+    def bdd(self, formula: Formula = TOP, order: Order | None = None) -> ModularBdd:
         """Return the diagrams of a formula; with ``order``, ones on which the MDP's extremes are right."""
         literal = lower(formula, self._lowering, self._top)
         if order is not None and self._unknowns.order_matters(self._lowering.circuit, literal):
@@ -62,25 +63,25 @@ class Independent:
         """Return P(goal | condition), or ``None`` if the condition cannot occur."""
         joint = both(goal, condition)
         if direction is None or (self.is_certain(joint) and self.is_certain(condition)):
-            found = probability(self.forest(joint), weights)
+            found = probability(self.bdd(joint), weights)
             if condition == ALWAYS:
                 return found
-            given = probability(self.forest(condition), weights)
+            given = probability(self.bdd(condition), weights)
             return found / given if given else None
         if condition == ALWAYS:
-            return extremes(self.forest(goal, order), weights)[direction == "max"]
+            return extremes(self.bdd(goal, order), weights)[direction == "max"]
         circuit, top = self._lowering.circuit, self._top
         either = circuit.any_of([lower(goal, self._lowering, top), circuit.variable(_MARKER)])
         literal = circuit.all_of([lower(condition, self._lowering, top), either])
-        forest = self._grow(literal, (*order(top), _MARKER))
+        bdd = self._grow(literal, (*order(top), _MARKER))
         greatest = direction == "max"
         return _extreme(
-            [conditional_extreme(forest, _MARKER, each, greatest) for _, each in weights.mixture()], greatest
+            [conditional_extreme(bdd, _MARKER, each, greatest) for _, each in weights.mixture()], greatest
         )
 
     def worst_choices(self, weights: Weights, order: Order) -> list[str]:
         """Return, in words, the choices that maximise P(top)."""
-        environment, taken = worst_choices(self.forest(TOP, order), weights)
+        environment, taken = worst_choices(self.bdd(TOP, order), weights)
         said = [] if environment is None else [f'the environment is "{environment}"']
         for variable, ends in taken.items():
             options = (
@@ -94,15 +95,15 @@ class Independent:
             )
         return said
 
-    def _grow(self, literal: int, order: tuple[Variable, ...] | None) -> Forest:
-        if (literal, order) not in self._forests:
+    def _grow(self, literal: int, order: tuple[Variable, ...] | None) -> ModularBdd:
+        if (literal, order) not in self._bdds:
             circuit = self._lowering.circuit
-            self._forests[literal, order] = (
+            self._bdds[literal, order] = (
                 grow(circuit, literal, self._limits)
                 if order is None
                 else grow_in_order(circuit, literal, order, self._limits)
             )
-        return self._forests[literal, order]
+        return self._bdds[literal, order]
 
 
 class Propagation:
@@ -166,19 +167,21 @@ class Propagation:
         formulas: tuple[Formula, Formula],
         starts: list[str] | None,
     ) -> PathSum:
-        known: dict[str, Sequence[Chance]] = {}
+        known: dict[str, Sequence[ProbabilityPair]] = {}
 
-        def chance(name: str) -> Sequence[Chance]:
+        def probability(name: str) -> Sequence[ProbabilityPair]:
             if name not in known:
-                forest = partial(self._asked[name].forest, TOP)
+                bdd = partial(self._asked[name].bdd, TOP)
                 known[name] = (
-                    scheduled(forest(order), weights)[OUTERMOST]
+                    scheduled(bdd(order), weights)[OUTERMOST]
                     if mdp
-                    else [chances(forest(), weights)[OUTERMOST]]
+                    else [probabilities(bdd(), weights)[OUTERMOST]]
                 )
             return known[name]
 
-        return PathSum(self.routes, weights, chance, formulas, self._limits, scheduled=mdp, starts=starts)
+        return PathSum(
+            self.routes, weights, probability, formulas, self._limits, scheduled=mdp, starts=starts
+        )
 
 
 Engine = Independent | Propagation

@@ -7,12 +7,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from ftpmc.limits import Limits
-from ftpmc.native.scheduler import Split
-from ftpmc.native.weights import Chance, Number, Weights, rational
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.formula import DONE, MASKED, TOP, Formula, Label, holds, labels_in
-from ftpmc.tree.model import Event, Gate
-from ftpmc.tree.routes import Routes
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import DONE, MASKED, TOP, Formula, Label, holds, labels_in
+from ftpmc.logic.routes import Routes
+from ftpmc.model.exact import rational
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.native.bdd.scheduler import Split
+from ftpmc.native.weights import Number, ProbabilityPair, Weights
 
 ACTIVITY = "summing the paths"
 
@@ -39,7 +40,7 @@ Option = tuple[str, list[tuple[Number, Place]]]
 class PathSum:
     """P(goal and condition) and P(condition without the goal), in one environment.
 
-    ``chances`` gives a node's chance as another input: one, or its least and greatest if ``scheduled``.
+    ``probabilities`` gives a node's probability as another input: one, or its least and greatest if ``scheduled``.
     ``starts`` narrows the initiating events to those that can matter.
     """
 
@@ -47,14 +48,19 @@ class PathSum:
         self,
         routes: Routes,
         weights: Weights,
-        chances: Callable[[str], Sequence[Chance]],
+        probabilities: Callable[[str], Sequence[ProbabilityPair]],
         formulas: tuple[Formula, Formula],
         limits: Limits,
         *,
         scheduled: bool,
         starts: Collection[str] | None = None,
     ) -> None:
-        self._routes, self._weights, self._chances, self._limits = routes, weights, chances, limits
+        self._routes, self._weights, self._probabilities, self._limits = (
+            routes,
+            weights,
+            probabilities,
+            limits,
+        )
         self._goal, self._condition = formulas
         self._scheduled = scheduled
         self._starts = [event.name for event in routes.initiators] if starts is None else list(starts)
@@ -84,7 +90,7 @@ class PathSum:
             if place in reached and (options := self._options[place]):
                 worth = [self._worth(branches, values)[0] for _, branches in options]
                 words, branches = options[worth.index(max(worth))]
-                reached.update(following for chance, following in branches if chance > 0)
+                reached.update(following for probability, following in branches if probability > 0)
                 if max(worth) - min(worth) > 1e-12 * max(worth):
                     said[words] = None
         return list(said)
@@ -105,8 +111,8 @@ class PathSum:
     @staticmethod
     def _worth(branches: list[tuple[Number, Place]], values: dict[Place, Split]) -> Split:
         return (
-            sum(chance * values[place][0] for chance, place in branches),
-            sum(chance * values[place][1] for chance, place in branches),
+            sum(probability * values[place][0] for probability, place in branches),
+            sum(probability * values[place][1] for probability, place in branches),
         )
 
     def _explore(self) -> list[Place]:
@@ -137,8 +143,8 @@ class PathSum:
             yield "", [*((one, Place("start", node=name)) for name in self._starts), (none, lost)]
         elif place.stage == "start":
             ends = self._initiating(place.node)
-            for words, chance in _named(place.node, ends):
-                yield words, [(chance, self._at(place.node, place.seen)), (ends[-1] - chance, lost)]
+            for words, probability in _named(place.node, ends):
+                yield words, [(probability, self._at(place.node, place.seen)), (ends[-1] - probability, lost)]
         elif place.stage == "at" and place.node == self._routes.top:
             yield "", [(one, Place("end", self._note(place.seen, TOP)))]
         elif place.stage == "at":
@@ -170,8 +176,8 @@ class PathSum:
             if gate.kind == "xor":
                 failed = Place("end", seen)
             working = following if gate.kind in ("xor", "atleast") else lost
-            chances = self._chances(name)
-            for words, (p, q) in _named(name, chances):
+            probabilities = self._probabilities(name)
+            for words, (p, q) in _named(name, probabilities):
                 yield words, [(p, failed), (q, working)]
         elif place.failed < (gate.k or 1) - 1:
             yield "", [(one, lost)]
@@ -192,8 +198,10 @@ class PathSum:
         assert isinstance(self._routes.tree.nodes[name], Event)
         variable = Variable("event", name)
         return [
-            chance[0]
-            for chance in (self._weights.ends(variable) if self._scheduled else [self._weights(variable)])
+            probability[0]
+            for probability in (
+                self._weights.ends(variable) if self._scheduled else [self._weights(variable)]
+            )
         ]
 
     def _at(self, name: str, seen: frozenset[Label]) -> Place:

@@ -11,18 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftpmc.limits import Limits
-from ftpmc.native import arrays
-from ftpmc.native.arrays import Array
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import ALWAYS, TOP
+from ftpmc.logic.routes import Routes
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.exact import rational
+from ftpmc.model.nodes import Event
+from ftpmc.model.tree import FaultTree
+from ftpmc.native.bdd import arrays
+from ftpmc.native.bdd.arrays import Array
+from ftpmc.native.bdd.modular import ModularBdd
+from ftpmc.native.bdd.probability import Ends
 from ftpmc.native.engine import Independent, Order
-from ftpmc.native.forest import Forest
 from ftpmc.native.paths import PathSum, Place
-from ftpmc.native.probability import Ends
-from ftpmc.native.weights import Chance, Number, Weights, rational
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.formula import ALWAYS, TOP
-from ftpmc.tree.model import Event, FaultTree
-from ftpmc.tree.routes import Routes
-from ftpmc.tree.unknowns import Unknowns
+from ftpmc.native.weights import Number, ProbabilityPair, Weights
 
 _NEAR_ONE = 0.999
 """From here on, 1 - p is taken of the number as it is written, as it is for a single point."""
@@ -55,12 +57,12 @@ class Points(Weights):
         )
 
     def ends(self, variable: Variable) -> Ends:
-        """Return the lowest and the highest chance that a scheduler can give the variable."""
+        """Return the lowest and the highest probability that a scheduler can give the variable."""
         event = self.tree.nodes[variable.name]
         if variable.kind == "order":
             return super().ends(variable)
         if not isinstance(event, Event) or not Unknowns.of(self.tree).varies(event.name, self.environment):
-            return (chance := self(variable)), chance
+            return (probability := self(variable)), probability
         value = self.probability(event.name)
         if event.name in self.intervals:
             low, high = self.intervals[event.name]
@@ -79,7 +81,7 @@ class Points(Weights):
                 true[index], false[index] = exact, 1 - exact
         return found
 
-    def _both(self, value: Number) -> Chance:  # type: ignore[override]
+    def _both(self, value: Number) -> ProbabilityPair:  # type: ignore[override]
         if not isinstance(value, np.ndarray):
             return super()._both(value)
         rest = 1 - value
@@ -88,30 +90,32 @@ class Points(Weights):
             rest[near] = np.array([float(1 - rational(x)) for x in distinct])[where]
         return value, rest
 
-    def _conditional(self, variable: Variable) -> Chance:
-        names = (*variable.after, variable.name)
-        *before, own = values = np.broadcast_arrays(*map(self.probability, names))
-        if not own.ndim:
+    def _conditional(self, variable: Variable) -> ProbabilityPair:
+        names = self.tree.group_of[variable.name]
+        own, left = self.probability(variable.name), self._left(variable)
+        if isinstance(left, Fraction):
             return super()._conditional(variable)
-        left = 1 - sum(before)
+        own, left = np.broadcast_arrays(np.atleast_1d(own), left)
         true = (own / np.maximum(left, 1e-300)).clip(max=1)
         false = 1 - true
         for index in np.flatnonzero(left - own < 1 - _NEAR_ONE) if self.written else ():
-            events = {name: float(value[index]) for name, value in zip(names, values, strict=True)}
+            events = {
+                name: float(np.broadcast_to(self.probability(name), own.shape)[index]) for name in names
+            }
             true[index], false[index] = Weights(self.tree, events=events)(variable)
         return true, false
 
 
 @dataclass(frozen=True)
 class Built:
-    """The forests that a top event needs, by node; ``ordered`` only where a scheduler has a choice.
+    """The modular BDDs that a top event needs, by node; ``ordered`` only where a scheduler has a choice.
 
     It holds arrays alone, so it can be sent to other processes.
     """
 
     top: str
-    forests: dict[str, Forest]
-    ordered: dict[str, Forest]
+    bdds: dict[str, ModularBdd]
+    ordered: dict[str, ModularBdd]
 
     def dtmc(self, points: Points, count: int, limits: Limits) -> Array:
         """Return the DTMC's probability at each point; NaN where the initiating events sum to over 1."""
@@ -120,7 +124,7 @@ class Built:
             if points.tree.semantics == "propagation":
                 total += share * self._propagated(within, count, limits, False)[0]
             else:
-                total += share * arrays.nominal(self.forests[self.top], within, limits, False)[0]
+                total += share * arrays.nominal(self.bdds[self.top], within, limits, False)[0]
         return total.clip(max=1)
 
     def extremes(self, points: Points, count: int, limits: Limits) -> tuple[Array, Array]:
@@ -148,12 +152,12 @@ class Built:
             some = points[part]
 
             @cache
-            def chances(name: str, some: Points = some) -> Sequence[Chance]:
+            def probabilities(name: str, some: Points = some) -> Sequence[ProbabilityPair]:
                 if mdp and name in self.ordered:
                     return arrays.ends(self.ordered[name], some.ends, limits)
-                return [arrays.nominal(self.forests[name], some, limits)]
+                return [arrays.nominal(self.bdds[name], some, limits)]
 
-            paths = _Paths(routes, some, chances, (TOP, ALWAYS), limits, scheduled=mdp)
+            paths = _Paths(routes, some, probabilities, (TOP, ALWAYS), limits, scheduled=mdp)
             starts = (Variable("event", event.name) for event in routes.initiators)
             total = sum((some.ends(start)[1] if mdp else some(start))[0] for start in starts)
             found = [paths.extreme(np.minimum), paths.extreme(np.maximum)] if mdp else [paths.mean()[0]]
@@ -167,13 +171,13 @@ def build(tree: FaultTree, top: str, limits: Limits, order: Order | None = None)
 
     Only the masks that are above 0 in this tree can be varied later.
     """
-    forests, ordered = {}, {}
+    bdds, ordered = {}, {}
     for name in Routes(tree, top).asked() if tree.semantics == "propagation" else [top]:
         native = Independent(tree, name, limits)
-        forests[name] = native.forest()
+        bdds[name] = native.bdd()
         if order is not None and not native.is_certain():
-            ordered[name] = native.forest(TOP, order)
-    return Built(top, forests, ordered)
+            ordered[name] = native.bdd(TOP, order)
+    return Built(top, bdds, ordered)
 
 
 class _Paths(PathSum):

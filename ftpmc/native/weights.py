@@ -1,4 +1,4 @@
-"""The chances of a circuit's variables, as the native engine computes them."""
+"""The probabilities of a circuit's variables, as the native engine computes them."""
 
 from __future__ import annotations
 
@@ -6,27 +6,25 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import accumulate
 from typing import Any
 
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.model import Environment, Event, FaultTree, Gate
-from ftpmc.tree.unknowns import Unknowns
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.exact import rational
+from ftpmc.model.nodes import Environment, Event, Gate
+from ftpmc.model.tree import FaultTree
 
 Number = Any
 """A float, a ``Fraction``, a polynomial, or a NumPy array with one float per point."""
 
-Chance = tuple[Number, Number]
+ProbabilityPair = tuple[Number, Number]
 """P(true) and P(false). Both are carried, because neither can be had from the other near 0 or 1."""
-
-
-def rational(value: float) -> Fraction:
-    """Return the number that a float is written as: 0.1 is 1/10."""
-    return Fraction(repr(float(value)))
 
 
 @dataclass(frozen=True)
 class Weights:
-    """Gives each variable of a resolved tree its chance, in one environment.
+    """Gives each variable of a resolved tree its probability, in one environment.
 
     ``number`` converts the tree's floats. ``events`` and ``masks`` (by gate) replace the tree's values
     with numbers of any type.
@@ -37,6 +35,7 @@ class Weights:
     events: Mapping[str, Number] = field(default_factory=dict)
     masks: Mapping[str, Number] = field(default_factory=dict)
     environment: Environment | None = None
+    _sums: dict[str, list[Number]] = field(default_factory=dict, init=False, repr=False)
 
     def mixture(self) -> Iterator[tuple[Number, Weights]]:
         """Yield each environment's share and weights; without environments, 1 and these weights."""
@@ -46,19 +45,19 @@ class Weights:
         for environment in self.tree.environments:
             yield self.number(environment.weight) / total, replace(self, environment=environment)
 
-    def __call__(self, variable: Variable) -> Chance:
-        """Return the nominal chance."""
+    def __call__(self, variable: Variable) -> ProbabilityPair:
+        """Return the nominal probability."""
         node = self.tree.nodes[variable.name]
         if isinstance(node, Event):
-            return self._conditional(variable) if variable.after else self._both(self.probability(node.name))
+            return self._conditional(variable) if variable.place else self._both(self.probability(node.name))
         if variable.kind == "pass":
             return self._both(self.mask(node))[::-1]
         orders = math.factorial(len(node.inputs))
         right = 1 / orders if self.number is float else self.number(1) / orders
         return right, 1 - right
 
-    def ends(self, variable: Variable) -> tuple[Chance, Chance]:
-        """Return the lowest and the highest chance that a scheduler can give the variable."""
+    def ends(self, variable: Variable) -> tuple[ProbabilityPair, ProbabilityPair]:
+        """Return the lowest and the highest probability that a scheduler can give the variable."""
         if variable.kind == "order":
             return self._both(self.number(0)), self._both(self.number(1))
         event = self.tree.nodes[variable.name]
@@ -92,18 +91,25 @@ class Weights:
         return self.masks[gate.name] if gate.name in self.masks else self.number(self.tree.mask_of(gate))
 
     @staticmethod
-    def _both(value: Number) -> Chance:
+    def _both(value: Number) -> ProbabilityPair:
         if isinstance(value, float) and value > 0.999:
             return value, float(1 - rational(value))
         return value, 1 - value
 
-    def _conditional(self, variable: Variable) -> Chance:
-        """Return the chance of an exclusive event, given that none before it in its group occurred."""
-        values = [self.probability(name) for name in (*variable.after, variable.name)]
-        rounded = all(isinstance(value, float) for value in values)
-        *before, own = map(rational, values) if rounded else values
-        left = 1 - sum(before)
-        if isinstance(left, Fraction) and isinstance(own, Fraction):
-            share = min(own / left, Fraction(1)) if left > 0 else Fraction(0)
-            return (float(share), float(1 - share)) if rounded else (share, 1 - share)
-        return self._both(own / left if left != 0 else 0 * own)
+    def _conditional(self, variable: Variable) -> ProbabilityPair:
+        """Return the probability of an exclusive event, given that none before it in its group occurred."""
+        own, left = self.probability(variable.name), self._left(variable)
+        if not (isinstance(left, Fraction) and isinstance(own, float | Fraction)):
+            return self._both(own / left if left != 0 else 0 * own)
+        exact = rational(own) if isinstance(own, float) else own
+        share = min(exact / left, Fraction(1)) if left > 0 else Fraction(0)
+        return (float(share), float(1 - share)) if isinstance(own, float) else (share, 1 - share)
+
+    def _left(self, variable: Variable) -> Number:
+        """Return the probability that no event before this one in its exclusive group occurs."""
+        group = self.tree.group_of[variable.name]
+        if group[0] not in self._sums:
+            values = list(map(self.probability, group))
+            exact = all(isinstance(value, float) for value in values)
+            self._sums[group[0]] = list(accumulate(map(rational, values) if exact else values))
+        return 1 - self._sums[group[0]][variable.place - 1]

@@ -6,17 +6,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ftpmc.logic.circuit import Circuit, Variable
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.exact import Rounded
+from ftpmc.model.nodes import Environment, Event, Gate
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.names import Names
 from ftpmc.prism.terms import Term, Value, total
-from ftpmc.tree.circuit import Circuit, Variable
-from ftpmc.tree.model import Environment, Event, FaultTree, Gate
-from ftpmc.tree.unknowns import Unknowns
 
 End = Literal["", "low", "high"]
 """Which end of its interval a draw takes; empty for the nominal value."""
 
 Solved = Mapping[int, Mapping[End, tuple[float, float]]]
 """For modules that Storm has checked on their own: P(true) and P(false) at each end."""
+
+_TERMS = 32
+"""What so many events of an exclusive group leave of 1 gets a constant, so that the text grows linearly."""
 
 _OPPOSITE: dict[End, End] = {"": "", "low": "high", "high": "low"}
 
@@ -66,6 +71,7 @@ class Constants:
         default_factory=lambda: {"events": {}, "masks": {}, "derived": {}}
     )
     uses_environments: bool = False
+    _lefts: dict[tuple[str, ...], list[Value]] = field(default_factory=dict)
 
     def cases(
         self, circuit: Circuit, leaf: int, name: str, solved: Solved, scope: object = None
@@ -103,7 +109,7 @@ class Constants:
                 variable.kind == "event" and unknowns.varies(variable.name, environment)
             )
             ends: Sequence[End] = ("low", "high") if self.mdp and varies else ("",)
-            found += [Case(number, end, *self._chance(variable, end, environment)) for end in ends]
+            found += [Case(number, end, *self._probability(variable, end, environment)) for end in ends]
         return found
 
     def probability(self, name: str, end: End = "", environment: Environment | None = None) -> str:
@@ -115,7 +121,9 @@ class Constants:
             return self._declare(
                 "events", identifier, environment.events[name], f"{name} in {environment.name}"
             )
-        value = float(event.house) if event.house is not None else event.probability
+        value: Value | None = float(event.house) if event.house is not None else event.probability
+        if isinstance(value, Rounded):
+            value = Term("over", f"{value.exact.numerator}.0", f"{value.exact.denominator}.0")
         nominal = self._declare(
             "events",
             self.names.identifier("p", name),
@@ -166,7 +174,7 @@ class Constants:
             "derived", self.names.identifier(f"not_{end or 'p'}", name, scope=scope), pair[1]
         )
 
-    def _chance(
+    def _probability(
         self, variable: Variable, end: End, environment: Environment | None = None
     ) -> tuple[Value, Value]:
         node = self.tree.nodes[variable.name]
@@ -180,21 +188,34 @@ class Constants:
             true = self._declare(
                 "derived", self.names.identifier("ordered", node.name), orders, "one order of all"
             )
-        elif variable.after:
-            own = self.probability(node.name, "", environment)
-            left = Term("minus", 1, *(self.probability(other, "", environment) for other in variable.after))
-            share: Value = Term("over", own, left)
-            if not self.free.events.intersection((node.name, *variable.after)):
-                share = Term("over", own, Term("max", left, own, 1e-300))
-            identifier = self.names.identifier(
-                "given", node.name, *([environment.name] if environment else [])
-            )
-            true = self._declare(
-                "derived", identifier, share, f"{node.name}, if not {', '.join(variable.after)}"
-            )
+        elif variable.place:
+            true = self._given(variable, environment)
         else:
             true = self.probability(node.name, end, environment)
         return true, Term("minus", 1, true)
+
+    def _given(self, variable: Variable, environment: Environment | None) -> str:
+        """Return the constant for an exclusive event's probability, if none before it in its group has occurred."""
+        name, where = variable.name, [environment.name] if environment else []
+        group = self.tree.group_of[name]
+        lefts = self._lefts.setdefault((group[0], *where), [1])
+
+        def left(start: int, stop: int) -> Term:
+            taken = (self.probability(other, "", environment) for other in group[start:stop])
+            return Term("minus", lefts[start // _TERMS], *taken)
+
+        own = self.probability(name, "", environment)
+        while (stop := len(lefts) * _TERMS) < variable.place:
+            identifier = self.names.identifier("left", group[stop], *where)
+            lefts.append(self._declare("derived", identifier, left(stop - _TERMS, stop)))
+        start = (variable.place - 1) // _TERMS * _TERMS
+        rest = left(start, variable.place)
+        if not self.free.events or self.free.events.isdisjoint(group[: variable.place + 1]):
+            rest = Term("max", rest, own, 1e-300)
+        note = f"{name}, if not {'..., ' if start else ''}{', '.join(group[start : variable.place])}"
+        return self._declare(
+            "derived", self.names.identifier("given", name, *where), Term("over", own, rest), note
+        )
 
     def _fold(self, circuit: Circuit, literal: int, end: End) -> tuple[Value, Value]:
         """Return P(true) and P(false) as sums of products, which lose no digits near 0 or 1."""
@@ -202,16 +223,16 @@ class Constants:
         if literal & 1:
             return self._fold(circuit, literal ^ 1, _OPPOSITE[end])[::-1]
         if node in circuit.variables:
-            return self._chance(circuit.variables[node], end)
+            return self._probability(circuit.variables[node], end)
         is_or = circuit.need[node] == 1
-        chances = (self._fold(circuit, x, end) for x in circuit.inputs[node])
-        parts = [(true, false) if is_or else (false, true) for true, false in chances]
+        probabilities = (self._fold(circuit, x, end) for x in circuit.inputs[node])
+        parts = [(true, false) if is_or else (false, true) for true, false in probabilities]
         settled, unsettled = _first_of(parts)
         return (settled, unsettled) if is_or else (unsettled, settled)
 
 
 def _first_of(parts: Sequence[tuple[Value, Value]]) -> tuple[Value, Value]:
-    """Return the chances that some part settles a gate, and that none does, halving to keep the nesting shallow."""
+    """Return P(some part settles a gate) and P(none does), halving to keep the nesting shallow."""
     if len(parts) == 1:
         return parts[0]
     middle = 1 if len(parts) <= 4 else len(parts) // 2

@@ -1,24 +1,24 @@
-"""The PRISM model of the independent semantics: one sweep over the events."""
+"""The PRISM model of the independent semantics: one scan over the events."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from ftpmc.limits import Limits
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import DONE, TOP, Label, lower
+from ftpmc.logic.lowering import Lowering
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Constants, Free, Solved
-from ftpmc.prism.layout import lay_out
 from ftpmc.prism.names import Names
-from ftpmc.prism.plan import OUTERMOST, Tuning, make_plan
-from ftpmc.prism.render import render
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.formula import DONE, TOP, Label, lower
-from ftpmc.tree.lowering import Lowering
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.unknowns import Unknowns
+from ftpmc.prism.scan.layout import lay_out
+from ftpmc.prism.scan.plan import OUTERMOST, Tuning, make_plan
+from ftpmc.templating import render
 
 
 class IndependentModel:
-    """The sweep of a resolved tree that keeps the ``observed`` labels, as a DTMC or an MDP.
+    """The scan of a resolved tree that keeps the ``observed`` labels, as a DTMC or an MDP.
 
     ``most`` is the number of states up to which they are counted.
     """
@@ -51,14 +51,14 @@ class IndependentModel:
     def text(self, mdp: bool, module: int = OUTERMOST, solved: Solved | None = None) -> str:
         """Return the whole model, or one module as a model of its own, with ``solved`` ones as constants."""
         constants = Constants(self.tree, self.names, mdp, self._free)
-        sweep = lay_out(self.plan, constants, module=module, solved=solved)
-        labels = list(zip(self.observed if module == OUTERMOST else [TOP], sweep.results, strict=True))
+        scan = lay_out(self.plan, constants, module=module, solved=solved)
+        labels = list(zip(self.observed if module == OUTERMOST else [TOP], scan.results, strict=True))
         return render(
             "independent.pm.j2",
             tree=self.tree,
             top=self.top,
             mdp=mdp,
-            sweep=sweep,
+            sweep=scan,
             environments=constants.environments(),
             constants=constants.groups,
             labels=label_rows(self.names, self.top, labels),

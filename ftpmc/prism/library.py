@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 
 from ftpmc.errors import InputError, suggestion
+from ftpmc.logic.formula import MASKED, Label
+from ftpmc.model.nodes import Gate
+from ftpmc.model.tree import FaultTree, basic_events
 from ftpmc.prism.queries import Labels
-from ftpmc.prism.render import render
-from ftpmc.prism.statements import Statement, quote, statements
-from ftpmc.tree.formula import MASKED, Label
-from ftpmc.tree.model import FaultTree, Gate, basic_events
+from ftpmc.query.statements import Statement, quote, statements
+from ftpmc.templating import render
 
 PROPERTIES = ("top", "contribution", "given", "masked", "threshold")
 DEFAULT_THRESHOLD = "0.001"

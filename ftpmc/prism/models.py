@@ -6,12 +6,12 @@ import math
 from collections.abc import Sequence
 
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import Label
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Free
 from ftpmc.prism.independent import IndependentModel
-from ftpmc.prism.plan import TUNING, Tuning
 from ftpmc.prism.propagation import PropagationModel
-from ftpmc.tree.formula import Label
-from ftpmc.tree.model import FaultTree
+from ftpmc.prism.scan.plan import TUNING, Tuning
 
 Encoding = IndependentModel | PropagationModel
 

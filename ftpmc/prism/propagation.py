@@ -7,32 +7,33 @@ from collections.abc import Sequence
 
 from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import Limits
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import DONE, MASKED, TOP, Label
+from ftpmc.logic.lowering import Lowering
+from ftpmc.logic.routes import Routes
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.nodes import Environment, Event, Gate
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Constants, Free
 from ftpmc.prism.independent import label_rows
-from ftpmc.prism.layout import lay_out
 from ftpmc.prism.names import Names
-from ftpmc.prism.plan import Plan, Tuning, make_plan
-from ftpmc.prism.render import render
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.formula import DONE, MASKED, TOP, Label
-from ftpmc.tree.lowering import Lowering
-from ftpmc.tree.model import Environment, Event, FaultTree, Gate
-from ftpmc.tree.routes import Routes
-from ftpmc.tree.unknowns import Unknowns
+from ftpmc.prism.scan.layout import lay_out
+from ftpmc.prism.scan.plan import ScanPlan, Tuning, make_plan
+from ftpmc.templating import render
 
 _VOTERS = 6
 _BATCH = 250
 _NEARLY_ALL = 1 - 1e-9
-"""From this sum on, PRISM's floats could make the chance of no fault negative, which it refuses."""
+"""From this sum on, PRISM's floats could make the probability of no fault negative, which it refuses."""
 
-MOST_SWEPT = 200_000
-"""The most nodes, summed over the gates that are asked about, that one model sweeps."""
+MOST_SCANNED = 200_000
+"""The most nodes, summed over the gates that are asked about, that one model scans."""
 
 
 class PropagationModel:
     """The climb of one fault through a resolved tree, keeping the ``observed`` labels.
 
-    A gate that counts as another input is swept inside the model, so Storm finds its probability itself.
+    A gate that counts as another input is scanned inside the model, so Storm finds its probability itself.
     """
 
     def __init__(
@@ -49,7 +50,7 @@ class PropagationModel:
         self.observed = sorted({*observed, TOP, MASKED} - {DONE})
         self.routes = Routes(tree, top)
         self._free, self._limits, self._tuning, self._most = free, limits, tuning, most
-        self._plans: dict[str, Plan] = {}
+        self._plans: dict[str, ScanPlan] = {}
         below = {node.name for node in self.routes.nodes}
         for label in self.observed:
             if label.name and label.name not in below:
@@ -70,11 +71,11 @@ class PropagationModel:
         names, routes = self.names, self.routes
         constants = Constants(self.tree, names, mdp, self._free)
         asked = [name for name in routes.asked() if isinstance(self.tree.nodes[name], Gate)]
-        swept = 0
+        scanned = 0
         for name in asked:
-            if (swept := swept + len(self.tree.below([name]))) > MOST_SWEPT:
+            if (scanned := scanned + len(self.tree.below([name]))) > MOST_SCANNED:
                 raise LimitError(
-                    f"the gates that count as other inputs hold over {MOST_SWEPT:,} nodes in all, which is too "
+                    f"the gates that count as other inputs hold over {MOST_SCANNED:,} nodes in all, which is too "
                     "many for a propagation model. Use --semantics independent."
                 )
         trials = {name: number for number, name in enumerate(asked, 1)}
@@ -95,7 +96,7 @@ class PropagationModel:
         ]
         places += [way for fork in forks for way in fork["ways"]]
         gates = [self._gate(gate, constants, trials, seen) for gate in routes.gates]
-        sweeps = [
+        scans = [
             {"number": number, "name": name, "module": lay_out(self._plan(name), constants, name)}
             for name, number in trials.items()
         ]
@@ -111,7 +112,7 @@ class PropagationModel:
             full=not self._free.events and routes.total(mdp) > self.scale(mdp) * _NEARLY_ALL,
             forks=forks,
             gates=gates,
-            sweeps=sweeps,
+            sweeps=scans,
             seen=list(seen.values()),
             places=places + [slot["slot"] for slot in start["slots"]],
             start=start,
@@ -121,7 +122,7 @@ class PropagationModel:
             masked_label="masked" not in self.tree.nodes,
         )
 
-    def _plan(self, gate: str) -> Plan:
+    def _plan(self, gate: str) -> ScanPlan:
         if gate not in self._plans:
             lowering = Lowering(self.tree, open_masks=self._free.open_masks(self.tree))
             root, unknowns = lowering.literal(gate), Unknowns.of(self.tree)

@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from ftpmc.errors import InputError, located, suggestion
+from ftpmc.errors import InputError, Notice, suggestion
+from ftpmc.logic.formula import ALWAYS, DONE, MASKED, NEVER, TOP, Combination, Formula, Label, holds
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.names import Names
-from ftpmc.prism.statements import Statement, tokens, unquote
-from ftpmc.tree.formula import ALWAYS, DONE, MASKED, NEVER, TOP, Combination, Formula, Label, holds
-from ftpmc.tree.model import FaultTree
+from ftpmc.query.statements import Statement, tokens, unquote
 
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
@@ -165,7 +165,7 @@ def read_query(statement: Statement, labels: Labels) -> Query:
         frozenset(word for word in words if isinstance(word, Label)),
         bool(re.search(r"\b(?:P|R|T|S|LRA) ?(?:min|max)\b", shape)),
         reach,
-        tuple(located(warning, statement.location) for warning in warnings),
+        tuple(Notice(warning, statement.location) for warning in warnings),
         reach is None
         and (len(temporal) > 1 or "G" in temporal or "W" in temporal or bool(_NEGATED.search(shape))),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Literal
 
-from ftpmc.analysis.results import Table
+from ftpmc.analysis.results.base import Table
 
 
 @dataclass(frozen=True)

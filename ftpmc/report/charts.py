@@ -131,15 +131,17 @@ def _runs(points: Sequence[Point]) -> Iterator[list[tuple[float, float]]]:
 
 def _trace(places: Sequence[tuple[float, float]], style: str, colour: str, *, marked: bool) -> str:
     spots = [key for key, _ in groupby((f"{x:.1f}", f"{y:.1f}") for x, y in places)]
-    pen = f'fill="none" stroke="{colour}"'
+    drawer = f'fill="none" stroke="{colour}"'
     marks = "".join(f"M{x} {y}h0" for x, y in spots)
-    dots = f'<path d="{marks}" {pen} stroke-width="{8 if style == "points" else 5}" stroke-linecap="round"/>'
+    dots = (
+        f'<path d="{marks}" {drawer} stroke-width="{8 if style == "points" else 5}" stroke-linecap="round"/>'
+    )
     if style == "points" or len(spots) == 1:
         return dots
     path = "M{} {}".format(*spots[0])
     path += "".join(f"H{x}V{y}" if style == "steps" else f"L{x} {y}" for x, y in spots[1:])
     dashes = {"dashed": ' stroke-dasharray="7 4"', "dotted": ' stroke-dasharray="2 3"'}.get(style, "")
-    line = f'<path d="{path}" {pen} stroke-width="1.8" stroke-linejoin="round"{dashes}/>'
+    line = f'<path d="{path}" {drawer} stroke-width="1.8" stroke-linejoin="round"{dashes}/>'
     return line + dots * (marked and not dashes)
 
 

@@ -5,17 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from typing import Unpack
 
-from ftpmc.analysis.options import Options, Path, Source, configure, static
-from ftpmc.analysis.results import OPTIONAL, Result, Results, Table
+from ftpmc.analysis.options import Options, Source, configure, static
+from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table
+from ftpmc.errors import Notice
+from ftpmc.formats import table
 from ftpmc.formats.mef.leftovers import leftovers
-from ftpmc.formats.output import check_target, write_text
-from ftpmc.formats.save import WRITERS, format_of
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.files import Path, check_target, write_text
 
-FORMATS = (*WRITERS, "svg", "dot")
+_DRAWINGS = table.Format("svg", extensions=[".svg"]), table.Format("dot", extensions=[".gv"])
+FORMATS = (*table.WRITABLE, *(each.name for each in _DRAWINGS))
 
 
 @dataclass(frozen=True)
@@ -51,19 +52,23 @@ def convert(
     Raises:
         InputError: the format cannot hold the model, or the output is one of the inputs.
     """
-    target = format_of(output or "model.yaml", to, FORMATS)
+    target = table.named(output or "model.yaml", to, (*table.FORMATS, *_DRAWINGS))
     tree = configure(source, options)
     if output is not None:
         check_target(output, tree.files)
     warnings = list(tree.warnings)
-    if target in WRITERS:
-        text, rewrites = WRITERS[target](_frozen(tree) if freeze else tree)
+    if target.writer:
+        text, rewrites = target.write(_frozen(tree) if freeze else tree)
         warnings += [*rewrites, *leftovers(tree)]
         if tree.origin is not None:
-            warnings.append("This is the derived fault tree. The model that it came from is not in it.")
+            warnings.append(
+                Notice("This is the derived fault tree. The model that it came from is not in it.")
+            )
     else:
-        text = import_module(f"ftpmc.report.{target}").draw(_frozen(tree) if freeze else tree)
-    result = ConvertResult(tree.roots[0], target, tree.roots, text)
+        from ftpmc.report import dot, svg
+
+        text = {"svg": svg.draw, "dot": dot.draw}[target.name](_frozen(tree) if freeze else tree)
+    result = ConvertResult(tree.roots[0], target.name, tree.roots, text)
     if output is not None:
         write_text(output, text, tree.files)
         result = replace(result, text=None, file=os.fspath(output))

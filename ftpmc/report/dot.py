@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from textwrap import wrap
 
-from ftpmc.report.drawing.symbols import Symbol, picture
+from ftpmc.model.tree import FaultTree
+from ftpmc.report.drawing.picture import Symbol
+from ftpmc.report.drawing.symbols import picture
 from ftpmc.report.markup import printable
-from ftpmc.tree.model import FaultTree
 
 _EVENT_SHAPES = {"basic": "ellipse", "undeveloped": "diamond", "house": "house"}
 _PIECE = 2000

@@ -11,11 +11,11 @@ from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
 
-import ftpmc
-from ftpmc.analysis.results import Cell, Table, show
+from ftpmc.analysis.results.base import Cell, Table, show
 from ftpmc.report.blocks import Block, Section
+from ftpmc.report.draft import Draft
 from ftpmc.report.markup import printable
-from ftpmc.report.study import Study
+from ftpmc.version import VERSION
 
 MOST_ROWS = 5000
 PAGE_ROWS, PRINTED_ROWS, PRINTED_SHEETS, PRINTED_LINES = 20, 50, 30, 120
@@ -33,7 +33,7 @@ class _Column:
     style: str
 
 
-def page(study: Study, sections: Sequence[Section]) -> str:
+def page(draft: Draft, sections: Sequence[Section]) -> str:
     """Return the page. Its content security policy lets only its own script run, and lets nothing be fetched."""
     import jinja2
 
@@ -46,16 +46,16 @@ def page(study: Study, sections: Sequence[Section]) -> str:
     )
     environment.filters |= {"kind": lambda block: type(block).__name__, "count": "{:,}".format}
     script = "".join((_ASSETS / name).read_text("utf-8") for name in ("tables.js", "tree.js", "page.js"))
-    tree = study.tree
+    tree = draft.tree
     html = environment.get_template("page.html.j2").render(
         title=tree.name or "Fault tree",
-        study=study,
+        draft=draft,
         tree=tree,
         sections=sections,
-        missing=list({section.anchor: section for _, section, _ in study.unfinished}.values()),
+        missing=list({section.anchor: section for _, section, _ in draft.unfinished}.values()),
         groups=lambda section: _groups(section, tree.roots),
         grid=_grid,
-        version=ftpmc.__version__,
+        version=VERSION,
         date=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
         most={"page": PAGE_ROWS, "rows": PRINTED_ROWS, "sheets": PRINTED_SHEETS, "lines": PRINTED_LINES},
         style=(_ASSETS / "page.css").read_text("utf-8"),

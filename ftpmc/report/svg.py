@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from ftpmc.report.drawing.pen import Pen
+from ftpmc.model.tree import FaultTree
+from ftpmc.report.drawing.sheet_svg import SheetSvg
 from ftpmc.report.drawing.sheets import sheets
 from ftpmc.report.drawing.symbols import picture
 from ftpmc.report.markup import MUTED, RULE, document, text
-from ftpmc.tree.model import FaultTree
 
 _MARGIN = 20
 _IN_ONE_COLUMN = 12
@@ -18,7 +18,7 @@ def draw(tree: FaultTree) -> str:
     """Return the tree in standard symbols, with a key. A large one goes on numbered sheets, joined by transfers."""
     shown = picture(tree)
     found = list(sheets(shown))
-    pen, several = Pen(found), len(found) > 1
+    drawer, several = SheetSvg(found), len(found) > 1
     columns = 1 if len(found) <= _IN_ONE_COLUMN else math.isqrt(len(found))
     pitch = max(300, *(sheet.wide for sheet in found)) + 2 * _MARGIN
     parts, y = [], 0.0
@@ -33,7 +33,7 @@ def draw(tree: FaultTree) -> str:
                     f'fill="none" stroke="{RULE}"/>',
                     text(x + 14, y + 23, f"Sheet {start + column + 1} of {len(found)}", f'fill="{MUTED}"'),
                 ]
-            parts.append(pen.sheet(sheet, x + (pitch - sheet.wide) / 2, y + _MARGIN + 16 * several))
+            parts.append(drawer.sheet(sheet, x + (pitch - sheet.wide) / 2, y + _MARGIN + 16 * several))
         y += high
-    key, high = pen.key(_MARGIN, y, pitch * columns - 2 * _MARGIN)
+    key, high = drawer.key(_MARGIN, y, pitch * columns - 2 * _MARGIN)
     return document(pitch * columns, y + high + 12, shown.title, "\n".join([*parts, key]))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ftpmc.analysis.sweep.results import SweepResult, headings, spelled
+from ftpmc.errors import Notice
 from ftpmc.report.charts import COLOURS, Point, Series, line_chart
 
 _MOST_POINTS = 2000
@@ -26,7 +27,7 @@ def sweep_plot(results: Sequence[SweepResult]) -> tuple[str, list[str]]:
     shown, warnings = list(curves.values()), []
     if len(shown) > len(COLOURS):
         warnings.append(
-            f"the plot has {len(COLOURS)} of the {len(shown):,} curves, from the first to the last."
+            Notice(f"the plot has {len(COLOURS)} of the {len(shown):,} curves, from the first to the last.")
         )
         shown = [shown[step * (len(shown) - 1) // (len(COLOURS) - 1)] for step in range(len(COLOURS))]
     series = []

@@ -8,18 +8,18 @@ from dataclasses import dataclass, field
 from typing import Unpack
 
 from ftpmc.analysis.optimize import has_alternatives
-from ftpmc.analysis.options import Options, Path, Source, configure, limits_of
-from ftpmc.analysis.results import OPTIONAL, Result, Results, Table, verdict
+from ftpmc.analysis.options import Options, Source, configure, limits_of
+from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table, verdict
 from ftpmc.errors import InputError
-from ftpmc.formats.output import check_target, write_text
 from ftpmc.limits import progress
+from ftpmc.model.evaluation import is_uncertain, needs_time
 from ftpmc.report.blocks import Note, Section
+from ftpmc.report.draft import Draft, sentence
 from ftpmc.report.page import page
 from ftpmc.report.parts import causes, data, events, model, over_time, repeat, variants
 from ftpmc.report.parts.verdict import conclude, examine
-from ftpmc.report.study import Study, sentence
+from ftpmc.runtime.files import Path, check_target, write_text
 from ftpmc.synthesis.digraph.model import Digraph
-from ftpmc.tree.laws import is_uncertain, needs_time
 
 _TITLES = {
     "verdict": "Verdict",
@@ -40,7 +40,7 @@ _TITLES = {
 
 _VERDICT_SHARE = 0.6
 
-Part = tuple[str, Callable[[Study, Section], None]]
+Part = tuple[str, Callable[[Draft, Section], None]]
 
 
 @dataclass(frozen=True)
@@ -77,53 +77,53 @@ def write_report(source: Source, /, output: Path, **options: Unpack[Options]) ->
     limits = limits_of(options)
     tree = configure(source, options)
     check_target(output, tree.files)
-    study = Study(tree, limits)
-    if study.dynamic and tree.time is None:
+    draft = Draft(tree, limits)
+    if draft.dynamic and tree.time is None:
         raise InputError(
             'the report of a dynamic tree needs a mission time. Give --time, or "time:" in the model.'
         )
     sections = {anchor: Section(anchor, title) for anchor, title in _TITLES.items()}
-    sections["repeat"].add(*repeat.provenance(source, study, options))
-    study.allowance = limits.share(_VERDICT_SHARE)
-    checks = examine(study, sections["verdict"])
-    parts = _parts(study)
+    sections["repeat"].add(*repeat.provenance(source, draft, options))
+    draft.allowance = limits.share(_VERDICT_SHARE)
+    checks = examine(draft, sections["verdict"])
+    parts = _parts(draft)
     for done, (anchor, fill) in enumerate(parts):
         progress(f"report: {_TITLES[anchor]}")
         # Most parts need far less than an equal share, so each may take nearly two.
-        study.allowance = limits.share(2 / (len(parts) - done + 1))
-        fill(study, sections[anchor])
-    verdicts = conclude(study, sections["verdict"], checks)
-    model.tree(study, sections["tree"])
-    data.inputs(study, sections["data"])
-    sections["warnings"].add(*[Note(sentence(text), "warning") for text in study.warnings] or [Note("None.")])
-    write_text(output, page(study, [section for section in sections.values() if section.blocks]), tree.files)
+        draft.allowance = limits.share(2 / (len(parts) - done + 1))
+        fill(draft, sections[anchor])
+    verdicts = conclude(draft, sections["verdict"], checks)
+    model.tree(draft, sections["tree"])
+    data.inputs(draft, sections["data"])
+    sections["warnings"].add(*[Note(sentence(text), "warning") for text in draft.warnings] or [Note("None.")])
+    write_text(output, page(draft, [section for section in sections.values() if section.blocks]), tree.files)
 
     results = []
     for top, found in verdicts.items():
-        missing = dict.fromkeys(section.title for name, section, _ in study.unfinished if name in (None, top))
+        missing = dict.fromkeys(section.title for name, section, _ in draft.unfinished if name in (None, top))
         limit = f"not finished: {', '.join(missing)}" if missing else None
         results.append(
             ReportResult(top, found.probability, found.min, found.max, found.agree, os.fspath(output), limit)
         )
     problems = [
-        *(f'the engines disagree on "{top}": {message}' for top, _, message in study.disagreements),
+        *(f'the engines disagree on "{top}": {message}' for top, _, message in draft.disagreements),
         *(
             f'the part "{section.title}" was not finished: {message}'
-            for _, section, message in study.unfinished
+            for _, section, message in draft.unfinished
         ),
     ]
-    return Results(tuple(results), (*problems, *study.warnings))
+    return Results(tuple(results), (*problems, *draft.warnings))
 
 
-def _parts(study: Study) -> list[Part]:
+def _parts(draft: Draft) -> list[Part]:
     """Return the parts that take time, in the order in which they run."""
-    tree, static = study.tree, not study.dynamic
-    wanted: list[tuple[bool, str, Callable[[Study, Section], None]]] = [
+    tree, static = draft.tree, not draft.dynamic
+    wanted: list[tuple[bool, str, Callable[[Draft, Section], None]]] = [
         (isinstance(tree.origin, Digraph), "digraph", model.digraph),
         (True, "cut-sets", causes.cut_sets if static else _meaningless),
         (True, "importance", causes.importance if static else _meaningless),
         (True, "repeat", repeat.prism),
-        (True, "fmea", causes.effects if study.boolean else _meaningless),
+        (True, "fmea", causes.effects if draft.boolean else _meaningless),
         (True, "events", events.per_event if static else _meaningless),
         (bool(tree.time) and needs_time(tree), "time", over_time.curve),
         (is_uncertain(tree), "uncertainty", variants.samples),
@@ -132,10 +132,10 @@ def _parts(study: Study) -> list[Part]:
     return [(anchor, fill) for applies, anchor, fill in wanted if applies]
 
 
-def _meaningless(study: Study, section: Section) -> None:
-    if study.dynamic:
+def _meaningless(draft: Draft, section: Section) -> None:
+    if draft.dynamic:
         why = "a dynamic tree, in which the order of failures matters and not only which events occur."
-        why += " For a top event that is static, use --top." * (len(study.tree.roots) > 1)
+        why += " For a top event that is static, use --top." * (len(draft.tree.roots) > 1)
     else:
         why = "a multistate tree, whose events have states in place of failure modes."
     section.add(Note(f"This part has no meaning for {why}"))

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Literal
 
 from ftpmc.limits import Limits, progress
-from ftpmc.worker import Worker
+from ftpmc.runtime.worker import Worker
 
 Arithmetic = Literal["float", "exact", "parametric"]
 

@@ -101,9 +101,9 @@ def _check_distributions(program: Any) -> None:
         known[constant.expression_variable] = filled(constant.definition)
     for module in program.modules:
         for command in module.commands:
-            chances = [filled(update.probability_expression) for update in command.updates]
-            if not any(chance.contains_variables() for chance in chances):
-                values = [chance.evaluate_as_double() for chance in chances]
+            probabilities = [filled(update.probability_expression) for update in command.updates]
+            if not any(probability.contains_variables() for probability in probabilities):
+                values = [probability.evaluate_as_double() for probability in probabilities]
                 if abs(math.fsum(values) - 1) > _SLACK or min(values) < -_SLACK:
                     raise InputError(
                         f"Storm rejects the model: this is no distribution: {str(command)[:300]}"

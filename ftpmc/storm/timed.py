@@ -84,7 +84,7 @@ class _Model:
         return low, high
 
     def _without_time(self, goal: str) -> Bounds:
-        """Return the chance of a goal before any time has passed."""
+        """Return the probability of a goal before any time has passed."""
         model, settings = self._model, solver.environment("float")
         if not model.labeling.contains_label(_INSTANT):
             model.labeling.add_label(_INSTANT)

@@ -38,7 +38,7 @@ class Chain:
         for state in numbers:
             if (onward := ends.after(ends.choices(state)[0])) is None:
                 return None
-            rates.append({target: exits[state] * chance for target, chance in onward.items()})
+            rates.append({target: exits[state] * probability for target, probability in onward.items()})
         initial = ends.after({model.initial_states[0]: 1.0})
         return None if initial is None else cls(rates, _labels(model, numbers), initial)
 
@@ -89,8 +89,8 @@ class _Ends:
     def _mixed(self, distribution: Distribution) -> Distribution:
         mixed: Distribution = {}
         for state, weight in distribution.items():
-            for end, chance in self._known[state].items():
-                mixed[end] = mixed.get(end, 0.0) + weight * chance
+            for end, probability in self._known[state].items():
+                mixed[end] = mixed.get(end, 0.0) + weight * probability
         return mixed
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import ftpmc
 from ftpmc import Event, FaultTree, Gate
-from ftpmc.native import fussell_vesely, minimal
+from ftpmc.native.sets import fussell_vesely, minimal
 from tests.support.trees import ORDINARY, random_tree, tangle
 
 SERIES = "events: {A: 0.1, B: 0.2, C: 0.3}\ngates: {T: {and: [A, G]}, G: {or: [B, C]}}\n"

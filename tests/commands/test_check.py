@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ftpmc import resources
-from ftpmc.native import approximations
+from ftpmc.native.sets import approximations
 
 PUMPS = """
 events: {A: {probability: 0.1, interval: [0.05, 0.2]}, B: 0.2, C: 0.3}

@@ -9,7 +9,7 @@ import pytest
 import ftpmc
 from ftpmc import Event, FaultTree, Gate
 from ftpmc.prism.names import RESERVED
-from ftpmc.prism.statements import quote
+from ftpmc.query.statements import quote
 from tests.support.trees import chain
 
 NAMES = [

@@ -13,7 +13,7 @@ import pytest
 import ftpmc
 from ftpmc import Event, FaultTree, Gate
 from ftpmc.limits import Limits
-from ftpmc.worker import Worker
+from ftpmc.runtime.worker import Worker
 from tests.support.data import ROOT
 from tests.support.trees import tangle
 

@@ -6,7 +6,8 @@ import pytest
 
 import ftpmc
 from ftpmc.errors import InputError
-from ftpmc.tree.model import Event, FaultTree, Gate
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 from tests.components.reference import Simulation, random_model, save
 
 

@@ -9,8 +9,9 @@ import pytest
 
 import ftpmc
 from ftpmc import limits
-from ftpmc.analysis.optimize import compose, has_alternatives, solver
-from ftpmc.analysis.optimize.diagram import TooLarge
+from ftpmc.analysis.optimize import has_alternatives
+from ftpmc.design import compose, solver
+from ftpmc.design.diagram import TooLarge
 from ftpmc.errors import InputError, LimitError
 from tests.components.reference import Simulation, designs, pareto, random_model, save
 

@@ -8,8 +8,8 @@ import pytest
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
+from ftpmc.model.resolve import resolve
 from ftpmc.synthesis.components.logic import parse
-from ftpmc.tree.resolve import resolve
 from tests.components.reference import Simulation, random_model, save, truth_table
 
 

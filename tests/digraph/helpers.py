@@ -1,15 +1,16 @@
 """Small digraphs from text, and cut sets by plain expansion."""
 
-from ftpmc.formats.digraph import read
+from ftpmc.formats.digraph.reader import read
 from ftpmc.formats.document import parse_document
+from ftpmc.formats.table import Reading
 from ftpmc.formats.text import Text
-from ftpmc.tree.model import Gate
+from ftpmc.model.nodes import Gate
 
 ALL = "{deviations: {-10: 0.01, -1: 0.1, +1: 0.2, +10: 0.02}}"
 
 
 def parse(text):
-    return read(parse_document(Text(text, "plant.yaml", ())))
+    return read(Reading([parse_document(Text(text, "plant.yaml", ()))], None, ()))
 
 
 def plant(top, edges, *, primal="", inner="", events="", loops="", variables=""):

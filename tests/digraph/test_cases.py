@@ -7,7 +7,8 @@ import pytest
 from ftpmc.analysis.loops import loops
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
-from ftpmc.tree.model import Event, FaultTree, Gate
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 from tests.digraph.helpers import cut_sets, plant, sets
 
 REVERSALS = ["Sensor.reversed", "Controller.reversed", "Valve.reversed"]

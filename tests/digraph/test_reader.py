@@ -6,6 +6,7 @@ import pytest
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
+from ftpmc.synthesis.digraph.synthesis import synthesise
 from tests.digraph.helpers import cut_sets, parse, sets
 
 PLANT = """\
@@ -79,7 +80,7 @@ def test_without_a_top_every_deviation_of_the_last_variables_is_one():
 
 
 def test_another_top_is_synthesised_on_request_under_the_name_given():
-    tree = parse("time: 5\n" + PLANT).origin.with_tops(["B(-1)", "C(1)"])
+    tree = synthesise(parse("time: 5\n" + PLANT).origin, ["B(-1)", "C(1)"])
     assert (tree.roots, tree.time) == (("B(-1)", "C(1)"), 5)
     assert cut_sets(tree, "B(-1)") == sets("A(-1)", "A(+1) flip")
     assert cut_sets(tree, "C(1)") == sets("A(+1)", "A(-1) flip")

@@ -5,8 +5,10 @@ import random
 
 import pytest
 
-from ftpmc.synthesis.digraph.model import Assessment, Digraph, Edge, Variable
-from ftpmc.tree.model import Event
+from ftpmc.model.nodes import Event
+from ftpmc.synthesis.digraph.loops import find_loops
+from ftpmc.synthesis.digraph.model import Assessment, Digraph, Edge, ProcessVariable
+from ftpmc.synthesis.digraph.synthesis import synthesise
 from tests.digraph.helpers import cut_sets, minimal
 
 VALUES = (-10, -1, 1, 10)
@@ -37,7 +39,7 @@ def situations(variables, primal, failures, most):
 def loop_free(rng):
     """Variables in order, with shared conditions. Normal gains are positive, so no two paths cancel."""
     sides = [VALUES, VALUES, (1, 10), (-10, -1)]
-    variables = [Variable(f"V{index}", rng.choice(sides)) for index in range(6)]
+    variables = [ProcessVariable(f"V{index}", rng.choice(sides)) for index in range(6)]
     failures, edges = ["a", "b", "c"], []
     for index in range(2, 6):
         for source in rng.sample(variables[:index], rng.randint(1, 2)):
@@ -76,8 +78,8 @@ def test_loop_free_cut_sets_are_the_least_situations_that_reach_the_deviation(se
         for value in {state["V5"] for state in outcomes(variables, edges, values, failed)} - {0}:
             reaching[value].append(events)
     digraph = build(variables, primal, failures, edges)
-    assert not digraph.loops
-    tree = digraph.with_tops([f"V5({value:+d})" for value in reaching])
+    assert not find_loops(digraph)
+    tree = synthesise(digraph, [f"V5({value:+d})" for value in reaching])
     for value, found in reaching.items():
         assert cut_sets(tree, f"V5({value:+d})") == minimal(found)
 
@@ -126,7 +128,7 @@ def test_one_feedback_loop_fails_when_a_simulated_controller_does(seed):
     names = [f"X{index}" for index in range(1, rng.randint(2, 4))]
     edges, reach = ring(rng, names), rng.choice([1, 10])
     entry = Edge("D", rng.choice(["X0", *names]), rng.choice([-1, 1, 10]))
-    variables = [Variable(name) for name in ("D", "X0", *names)]
+    variables = [ProcessVariable(name) for name in ("D", "X0", *names)]
     failures = [name for edge in edges for name in (*edge.when, *edge.fails)]
     high, low = [], []
     for events, values, failed in situations(variables, {"D"}, failures, 1):
@@ -137,7 +139,7 @@ def test_one_feedback_loop_fails_when_a_simulated_controller_does(seed):
     digraph = build(
         variables, {"D"}, failures, [*edges, entry], assessments=[Assessment("L", ("X1",), range=reach)]
     )
-    tree = digraph.with_tops(["X0(+1)", "X0(-1)"])
+    tree = synthesise(digraph, ["X0(+1)", "X0(-1)"])
     assert cut_sets(tree, "X0(+1)") == minimal(high)
     assert cut_sets(tree, "X0(-1)") == minimal(low)
 
@@ -148,7 +150,7 @@ def test_two_feedback_loops_pass_a_disturbance_when_simulated_controllers_do(see
     rings = [ring(rng, ["A1", "A2"]), ring(rng, ["B1"])]
     reach = [rng.choice([1, 10]), rng.choice([1, 10])]
     entry = Edge("D", rng.choice(["X0", "A1", "A2", "B1"]), rng.choice([-1, 1]))
-    variables = [Variable(name) for name in ("D", "X0", "A1", "A2", "B1")]
+    variables = [ProcessVariable(name) for name in ("D", "X0", "A1", "A2", "B1")]
     edges = [edge for one in rings for edge in one]
     failures = [name for edge in edges for name in (*edge.when, *edge.fails)]
     stuck = [name for name in failures if name.endswith("stuck")]
@@ -158,7 +160,7 @@ def test_two_feedback_loops_pass_a_disturbance_when_simulated_controllers_do(see
         if steady_state(rings, reach, {entry.target: values["D"] * entry.gain}, failed, 0) > 0.5
     ]
     loops = [Assessment("A", ("A1",), range=reach[0]), Assessment("B", ("B1",), range=reach[1])]
-    tree = build(variables, {"D"}, failures, [*edges, entry], assessments=loops).with_tops(["X0(+1)"])
+    tree = synthesise(build(variables, {"D"}, failures, [*edges, entry], assessments=loops), ["X0(+1)"])
     found = {events for events in cut_sets(tree) if all(e in stuck or e.startswith("D(") for e in events)}
     assert found == minimal(high)
 
@@ -175,7 +177,11 @@ def test_feedforward_fails_when_the_sum_of_its_branches_is_not_zero(seed):
         for pair, gain in zip(pairs, gains, strict=True)
     ]
     entry = Edge("D", rng.choice(["C", "K1", "K2", "T"]), rng.choice([-1, 1]))
-    variables = [Variable("S", (-1, 1)), Variable("D", (-1, 1)), *map(Variable, ("C", "K1", "K2", "T"))]
+    variables = [
+        ProcessVariable("S", (-1, 1)),
+        ProcessVariable("D", (-1, 1)),
+        *map(ProcessVariable, ("C", "K1", "K2", "T")),
+    ]
     failures = [name for edge in (*causative, *corrective) for name in edge.when]
     high = []
     for events, values, failed in situations(variables, {"S", "D"}, failures, 1):
@@ -185,4 +191,4 @@ def test_feedforward_fails_when_the_sum_of_its_branches_is_not_zero(seed):
         high += [events] * (total > 0)
     edges = [*causative, *corrective, entry]
     digraph = build(variables, {"S", "D"}, failures, edges, assessments=[Assessment("L", ("K1",))])
-    assert cut_sets(digraph.with_tops(["T(+1)"])) == minimal(high)
+    assert cut_sets(synthesise(digraph, ["T(+1)"])) == minimal(high)

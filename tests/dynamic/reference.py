@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 from math import prod
 
-from ftpmc.tree.model import Event
+from ftpmc.model.nodes import Event
 
 CONSTRAINTS = ("fdep", "seq", "mutex")
 

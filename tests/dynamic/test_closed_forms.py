@@ -7,8 +7,9 @@ import pytest
 
 from ftpmc import check
 from ftpmc.analysis.dynamic import solver
-from ftpmc.tree.model import Environment, Event, FaultTree, Gate
-from ftpmc.tree.operators import build
+from ftpmc.model.nodes import Environment, Event, Gate
+from ftpmc.model.operators import build
+from ftpmc.model.tree import FaultTree
 from tests.dynamic.trees import forest, rated, tree
 
 A, B, T = 0.7, 0.4, 1.0

@@ -11,9 +11,10 @@ import pytest
 from ftpmc import analyze, check, compare, compile, cutsets
 from ftpmc.analysis.dynamic import opinion, solver
 from ftpmc.errors import InputError, LimitError
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.model import CommonCause, Environment, Event, FaultTree, Gate
-from ftpmc.tree.operators import build
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.nodes import CommonCause, Environment, Event, Gate
+from ftpmc.model.operators import build
+from ftpmc.model.tree import FaultTree
 from tests.dynamic.trees import rated, tree
 
 PAIR = {"a": 0.5, "b": 0.25}
@@ -152,7 +153,7 @@ def test_an_error_of_a_few_millionths_is_a_disagreement(monkeypatch, model):
 
 
 def test_a_crash_of_stormpy_dft_leaves_the_result_not_cross_checked(monkeypatch):
-    monkeypatch.setattr(opinion, "ANALYSE_DFT", "os:abort")
+    monkeypatch.setattr(opinion, "ANALYSE_DFT", "tests.dynamic.trees:abort")
     results = check(SPARE, time=1)
     assert (results[0].native, results[0].agree, results[0].second_opinion) == (None, None, None)
     assert results[0].storm > 0

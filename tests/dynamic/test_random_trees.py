@@ -9,7 +9,7 @@ import pytest
 from ftpmc import check
 from ftpmc.analysis.dynamic import solver
 from ftpmc.formats import galileo
-from ftpmc.tree.dynamic import is_dynamic
+from ftpmc.model.dynamic.detection import is_dynamic
 from tests.dynamic.reference import Reference
 from tests.dynamic.trees import forest, random_tree
 

@@ -1,10 +1,12 @@
 """Seeded random dynamic trees, and short ways to write fixed ones."""
 
+import os
 import random
 from dataclasses import replace
 
-from ftpmc.tree.model import Event, FaultTree, Gate
-from ftpmc.tree.operators import build
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.operators import build
+from ftpmc.model.tree import FaultTree
 
 
 def rated(name, rate, dormancy=None, **more):
@@ -122,3 +124,8 @@ class _Maker:
         else:
             members = rng.sample(nodes if rng.random() < 0.4 else events, rng.choice([2, 2, 3]))
             self.gate(rng.choice(["seq", "mutex"]), members)
+
+
+def abort(*_):
+    """Crash the worker that calls it."""
+    os.abort()

@@ -9,9 +9,9 @@ import pytest
 import ftpmc
 from ftpmc.analysis.static_check import check_static
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import MASKED, TOP, Label
 from ftpmc.prism.models import encode
-from ftpmc.prism.plan import TUNING, Tuning
-from ftpmc.tree.formula import MASKED, TOP, Label
+from ftpmc.prism.scan.plan import TUNING, Tuning
 from tests.support import brute
 from tests.support.trees import COHERENT, ORDINARY, random_tree
 

@@ -10,8 +10,8 @@ import pytest
 
 import ftpmc
 from ftpmc.limits import Limits
-from ftpmc.native.listing import Listing
-from ftpmc.native.sets import family_of
+from ftpmc.native.sets.listing import Listing
+from ftpmc.native.sets.of_tree import family_of
 from ftpmc.native.weights import Weights
 from tests.support import brute
 from tests.support.trees import COHERENT, EVERY_KIND, ORDINARY, PROBABILITIES, random_tree

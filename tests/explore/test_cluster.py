@@ -9,9 +9,11 @@ import pytest
 
 from ftpmc import InputError
 from ftpmc.analysis.batch import batch
-from ftpmc.analysis.executors import Work, cluster, executor
 from ftpmc.analysis.sweep import sweep
 from ftpmc.limits import Limits, listener
+from ftpmc.runtime.executors import cluster
+from ftpmc.runtime.executors.base import Work
+from ftpmc.runtime.executors.choice import executor
 from tests.explore.helpers import near
 from tests.explore.tasks import perform
 

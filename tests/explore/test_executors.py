@@ -8,9 +8,12 @@ import pytest
 
 from ftpmc import InputError, analyze
 from ftpmc.analysis.batch import batch
-from ftpmc.analysis.executors import Failure, Work, executor, processes
 from ftpmc.analysis.sweep import sweep
 from ftpmc.limits import Limits
+from ftpmc.runtime.executors import processes
+from ftpmc.runtime.executors.base import Work
+from ftpmc.runtime.executors.choice import executor
+from ftpmc.runtime.failure import Failure
 from tests.explore.helpers import command, json_of, near
 from tests.explore.tasks import perform
 from tests.support.files import saved

@@ -12,8 +12,8 @@ import pytest
 from ftpmc import Event, FaultTree, Gate, InputError, LimitError, compare
 from ftpmc.analysis.sweep import confirm, evaluation, sweep
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import TOP
 from ftpmc.prism.models import encode
-from ftpmc.tree.formula import TOP
 from tests.explore.helpers import PUMPS, command, json_of, near
 from tests.support import brute
 from tests.support.data import data, expected

@@ -5,10 +5,11 @@ import pytest
 import ftpmc
 from ftpmc import Event, FaultTree, Gate
 from ftpmc.limits import Limits
-from ftpmc.native import elimination, enclosure, forest, remainder
+from ftpmc.logic.lowering import Lowering
+from ftpmc.logic.modules import block
+from ftpmc.native.bdd import modular as forest
+from ftpmc.native.fallback import elimination, enclosure, remainder
 from ftpmc.native.weights import Weights
-from ftpmc.tree.lowering import Lowering
-from ftpmc.tree.modules import block
 from tests.support import brute
 from tests.support.data import data, expected
 from tests.support.trees import ORDINARY, random_tree
@@ -44,7 +45,7 @@ def test_cut_down_diagrams_enclose_the_enumerated_probability_and_close_in_on_it
 @pytest.mark.parametrize("widest", [1, 3])
 def test_elimination_gives_the_enumerated_probability(tree, function, widest, monkeypatch):
     monkeypatch.setattr(elimination, "_WIDEST_PLAIN_GATE", widest)
-    monkeypatch.setattr("ftpmc.native.contraction._SWEEPS", 30)
+    monkeypatch.setattr("ftpmc.native.fallback.contraction._SWEEPS", 30)
     part = function.parts[forest.TOP]
     order = elimination.plan(part, Limits(), width=5)
     found = sum(share * elimination.contract(part, known, order, 0) for share, known in function.mixture)
@@ -55,11 +56,11 @@ def test_elimination_gives_the_enumerated_probability(tree, function, widest, mo
 def no_diagrams(monkeypatch):
     """Let no BDD fit, but that of a lone AND or OR."""
 
-    def full(_, limits, *__):
+    def full(_, limits, *__, **_options):
         raise limits.out_of_memory("building the BDD")
 
     monkeypatch.setattr(forest, "race", full)
-    monkeypatch.setattr(remainder.bdd, "attempt", lambda *_: 0.0)
+    monkeypatch.setattr(remainder.build, "attempt", lambda *_: 0.0)
 
 
 @pytest.mark.usefixtures("no_diagrams")

@@ -7,7 +7,8 @@ from openpyxl import Workbook
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
-from ftpmc.tree.laws import Markov, markov
+from ftpmc.model.behaviour import phase_type
+from ftpmc.model.laws.record import PhaseType
 from tests.support.files import enumerated, mef, saved
 
 MODEL = """
@@ -49,7 +50,7 @@ def workbook(folder, *rows, formats=()):
 )
 def test_a_sheet_reads_the_same_however_it_was_saved(tmp_path, content):
     nodes = with_data(tmp_path, content).nodes
-    assert (nodes["A"].probability, markov(nodes["Ventil ü"])) == (0.04, Markov(1.5e-6, 2))
+    assert (nodes["A"].probability, phase_type(nodes["Ventil ü"])) == (0.04, PhaseType(1.5e-6, 2))
 
 
 def test_a_workbook_reads_its_numbers_percentages_and_numeric_names(tmp_path):
@@ -62,7 +63,7 @@ def test_a_workbook_reads_its_numbers_percentages_and_numeric_names(tmp_path):
         ["Ventil ü", None, 1.125],
     ]
     nodes = with_data(tmp_path, workbook(tmp_path, *rows, formats=[("B4", "0%")])).nodes
-    assert (nodes["A"].probability, nodes["7"].probability, markov(nodes["Ventil ü"]).rate) == (
+    assert (nodes["A"].probability, nodes["7"].probability, phase_type(nodes["Ventil ü"]).rate) == (
         0.04,
         0.03,
         1 / 1.125,
@@ -77,7 +78,10 @@ def test_an_interval_is_two_columns_or_one_cell(tmp_path, cell):
 
 def test_a_probability_and_a_rate_replace_each_other(tmp_path):
     nodes = with_data(tmp_path, "event,probability,mttf,mttr\nA,,100,4\nVentil ü,0.2\nH,1").nodes
-    assert (markov(nodes["A"]), markov(nodes["Ventil ü"])) == (Markov(0.01, 0.25), Markov(probability=0.2))
+    assert (phase_type(nodes["A"]), phase_type(nodes["Ventil ü"])) == (
+        PhaseType(0.01, 0.25),
+        PhaseType(probability=0.2),
+    )
     assert nodes["H"].house is True
 
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 from ftpmc.formats.load import load
-from ftpmc.tree.laws import Markov, markov
+from ftpmc.model.behaviour import phase_type
+from ftpmc.model.laws.record import PhaseType
 from tests.support.data import data
 from tests.support.files import enumerated, loaded, refusal
 
@@ -53,7 +54,7 @@ def test_a_csp_makes_its_spares_cold_unless_they_say_otherwise(tmp_path):
 
 def test_repair_and_neutral_attributes_are_read(tmp_path):
     tree = loaded(tmp_path, HEAD + '"A" lambda=2 repair=3 cov=1 res=0 repl=1;')
-    assert markov(tree.events[0]) == Markov(2, 3)
+    assert phase_type(tree.events[0]) == PhaseType(2, 3)
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ import pytest
 from ftpmc.errors import InputError
 from ftpmc.formats import limits
 from ftpmc.formats.load import load
-from ftpmc.formats.save import WRITERS
-from ftpmc.tree.resolve import resolve
+from ftpmc.formats.table import WRITABLE
+from ftpmc.model.resolve import resolve
 from tests.support.files import RELEASE_1, loaded, mef, refusal, saved
 
 SAVINGS = {
@@ -99,7 +99,7 @@ common_causes: {G: {members: [P, Q], alpha: [0.9, 0.1], probability: 0.1}}
 def test_a_damaged_file_gives_a_tree_or_a_message(tmp_path, name):
     rng, refused = random.Random(name), 0
     text = (
-        WRITERS["mef"](loaded(tmp_path, RICH_MEF))[0]
+        WRITABLE["mef"].write(loaded(tmp_path, RICH_MEF))[0]
         if name == "rich"
         else (RELEASE_1 / name).read_text(encoding="utf-8")
     )
@@ -111,8 +111,8 @@ def test_a_damaged_file_gives_a_tree_or_a_message(tmp_path, name):
         except InputError:
             refused += 1
             continue
-        assert load(saved(tmp_path, WRITERS["yaml"](tree)[0], "again")).events == tree.events
-        for write in WRITERS.values():
+        assert load(saved(tmp_path, WRITABLE["yaml"].write(tree)[0], "again")).events == tree.events
+        for write in (each.write for each in WRITABLE.values()):
             with suppress(InputError):
                 write(tree)
     assert 0 < refused < ROUNDS

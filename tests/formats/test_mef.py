@@ -7,7 +7,7 @@ import pytest
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
-from ftpmc.tree.resolve import resolve
+from ftpmc.model.resolve import resolve
 from tests.support.data import data
 from tests.support.files import enumerated, loaded, mef, mef_events, refusal, saved
 from tests.support.peers import scram

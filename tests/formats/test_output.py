@@ -5,7 +5,8 @@ import pytest
 from openpyxl import load_workbook
 
 from ftpmc.errors import InputError
-from ftpmc.formats.output import write_rows, write_text
+from ftpmc.formats.output import write_rows
+from ftpmc.runtime.files import write_text
 from tests.support.files import saved
 
 FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1"]

@@ -3,7 +3,7 @@
 import pytest
 
 import ftpmc
-from ftpmc.tree.dynamic import is_dynamic
+from ftpmc.model.dynamic.detection import is_dynamic
 from tests.support.data import data, expected
 
 

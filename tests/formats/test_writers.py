@@ -5,9 +5,10 @@ import pytest
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
-from ftpmc.formats.save import WRITERS
-from ftpmc.tree.model import Event, FaultTree, Gate
-from ftpmc.tree.resolve import resolve
+from ftpmc.formats.table import WRITABLE
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
 from tests.support.data import data, expected
 from tests.support.files import RELEASE_1, enumerated, loaded, saved
 from tests.support.peers import scram, storm_dft
@@ -47,7 +48,7 @@ LABELS = ["plain", "two\nlines", "  odd\t space ", "</label> & */ \\ ' \"", "bel
 
 
 def written(folder, tree, to, stem="out"):
-    return saved(folder, WRITERS[to](tree)[0], f"{stem}.{'json' if 'json' in to else to}")
+    return saved(folder, WRITABLE[to].write(tree)[0], f"{stem}.{'json' if 'json' in to else to}")
 
 
 def random_tree(seed, kinds):
@@ -68,7 +69,7 @@ def random_tree(seed, kinds):
     return FaultTree(events, gates, name="random", exclusive=exclusive)
 
 
-@pytest.mark.parametrize("to", WRITERS)
+@pytest.mark.parametrize("to", WRITABLE)
 def test_any_name_and_label_comes_back_as_typed(tmp_path, to):
     events = [
         Event(
@@ -161,7 +162,7 @@ def test_every_law_keeps_its_probability_in_mef(tmp_path, rate):
 
 def test_an_edited_formula_wins_over_its_note(tmp_path):
     tree = loaded(tmp_path, "time: 1\nevents: {PumpB: {rate: 0.004, phases: 2}}\ngates: {T: {or: PumpB}}")
-    text = WRITERS["mef"](tree)[0]
+    text = WRITABLE["mef"].write(tree)[0]
     assert loaded(tmp_path, text).nodes["PumpB"].law.operator == "erlang"
     edited = resolve(loaded(tmp_path, text.replace('<float value="0.004"/>', '<float value="0"/>')))
     assert edited.nodes["PumpB"].probability == 0
@@ -221,7 +222,7 @@ def test_storm_gives_the_published_values_for_the_dynamic_trees_that_we_write(tm
 )
 def test_what_a_format_cannot_hold_is_refused(tmp_path, to, text, words):
     with pytest.raises(InputError, match=f"cannot hold.*{words}"):
-        WRITERS[to](loaded(tmp_path, "events:\n  A: 0.1\n  B: 0.2\n" + text))
+        WRITABLE[to].write(loaded(tmp_path, "events:\n  A: 0.1\n  B: 0.2\n" + text))
 
 
 @pytest.mark.parametrize("to", ["mef", "galileo"])
@@ -229,11 +230,11 @@ def test_every_rewrite_is_announced(tmp_path, to):
     tree = loaded(
         tmp_path, "events: {A: {probability: 0.1, interval: [0, 1]}}\ngates: {T: {or: A, mask: 0.1}}"
     )
-    warnings = " ".join(WRITERS[to](tree)[1])
+    warnings = " ".join(WRITABLE[to].write(tree)[1])
     assert "no intervals" in warnings and "no masks" in warnings
 
 
-@pytest.mark.parametrize("to", WRITERS)
+@pytest.mark.parametrize("to", WRITABLE)
 def test_a_chain_5000_deep_is_written(tmp_path, to):
     gates = [
         Gate(f"g{i}", "or", ["e", f"g{i + 1}" if i < 4999 else "f"], auxiliary=i > 0) for i in range(5000)

@@ -4,7 +4,7 @@ import pytest
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import case_studies, load
-from ftpmc.tree.resolve import resolve
+from ftpmc.model.resolve import resolve
 from tests.support.files import RELEASE_1, enumerated, loaded, refusal, saved
 
 GATE = "\ngates: {T: {or: [A]}}"

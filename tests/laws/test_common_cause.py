@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 
 from ftpmc.errors import InputError
-from ftpmc.tree.model import CommonCause, Event, FaultTree, Gate
-from ftpmc.tree.operators import build
-from ftpmc.tree.resolve import resolve
+from ftpmc.model.nodes import CommonCause, Event, Gate
+from ftpmc.model.operators import build
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
 from tests.support.files import enumerated
 
 

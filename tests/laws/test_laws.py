@@ -6,11 +6,14 @@ from decimal import Decimal, localcontext
 import pytest
 
 from ftpmc.errors import InputError
-from ftpmc.tree.expression import TIME, Expression, parameter
-from ftpmc.tree.laws import Evaluator, Markov, intensities, markov, needs_time, probability
-from ftpmc.tree.model import Event, FaultTree, Gate
-from ftpmc.tree.operators import build
-from ftpmc.tree.resolve import resolve
+from ftpmc.model.behaviour import phase_type
+from ftpmc.model.evaluation import Evaluator, intensities, needs_time, probability
+from ftpmc.model.expression import TIME, Expression, parameter
+from ftpmc.model.laws.record import PhaseType
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.operators import build
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
 
 T = 100
 BATHTUB = {"shape1": 0.5, "scale1": 1e4, "end1": 20, "shape2": 1.2, "end2": 80, "shape3": 3, "scale3": 300}
@@ -140,13 +143,13 @@ def test_a_billion_test_periods_reach_the_periodic_state():
 @pytest.mark.parametrize(
     ("subject", "chain"),
     [
-        (Event("e", 0.3), Markov(probability=0.3)),
-        (event("uniform", min=0, max=0.5), Markov(probability=0.25)),
-        (event("exponential", rate=parameter("r", build("gamma", shape=2, scale=3))), Markov(6)),
-        (event("glm", rate=1, repair_rate=2, on_demand=0.1), Markov(1, 2, probability=0.1)),
-        (event("poisson", rate=1, units=3, spares=2), Markov(3, phases=3)),
-        (event("weibull", scale=4, shape=1), Markov(0.25)),
-        (event("exponential", rate=2, time=Expression("mul", (20.0, TIME))), Markov(40)),
+        (Event("e", 0.3), PhaseType(probability=0.3)),
+        (event("uniform", min=0, max=0.5), PhaseType(probability=0.25)),
+        (event("exponential", rate=parameter("r", build("gamma", shape=2, scale=3))), PhaseType(6)),
+        (event("glm", rate=1, repair_rate=2, on_demand=0.1), PhaseType(1, 2, probability=0.1)),
+        (event("poisson", rate=1, units=3, spares=2), PhaseType(3, phases=3)),
+        (event("weibull", scale=4, shape=1), PhaseType(0.25)),
+        (event("exponential", rate=2, time=Expression("mul", (20.0, TIME))), PhaseType(40)),
         (event("weibull", scale=4, shape=2), None),
         (event("exponential", rate=1, time=24), None),
         (event("exponential", rate=TIME), None),
@@ -154,7 +157,7 @@ def test_a_billion_test_periods_reach_the_periodic_state():
     ],
 )
 def test_only_memoryless_laws_have_a_markov_form(subject, chain):
-    assert markov(subject) == chain
+    assert phase_type(subject) == chain
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from ftpmc.errors import InputError
-from ftpmc.tree.expression import TIME, Expression, parameter
-from ftpmc.tree.laws import evaluate
-from ftpmc.tree.model import CommonCause, Event, FaultTree, Gate
-from ftpmc.tree.operators import OPERATORS, build
-from ftpmc.tree.sampling import sample
+from ftpmc.model.evaluation import evaluate
+from ftpmc.model.expression import TIME, Expression, parameter
+from ftpmc.model.nodes import CommonCause, Event, Gate
+from ftpmc.model.operators import OPERATORS, build
+from ftpmc.model.sampling import sample
+from ftpmc.model.tree import FaultTree
 
 UNIFORM = build("uniform", min=0.1, max=0.3)
 

@@ -13,6 +13,7 @@ from ftpmc.analysis.analyze import analyze_static
 from ftpmc.analysis.multistate.study import Study
 from ftpmc.formats.multistate.writer import write
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.view import boolean_view
 from ftpmc.native.multistate import elimination
 from tests.multistate.reference import sample
 
@@ -156,7 +157,7 @@ def test_the_boolean_view_has_the_same_probabilities(seed, tmp_path):
     tops |= {f"{made.top}!={float(state)}": 1 - p for state, p in expected.items()}
     tops |= {f"{made.top}>={float(state)}": at_least(expected, state) for state in expected}
     tops |= {f"{made.top}<{float(state)}": 1 - at_least(expected, state) for state in expected}
-    results = analyze_static(made.load(tmp_path).origin.with_tops(list(tops)), Limits())
+    results = analyze_static(boolean_view(made.load(tmp_path).origin, list(tops)), Limits())
     assert [result.probability for result in results] == pytest.approx(list(tops.values()), abs=1e-12)
 
 

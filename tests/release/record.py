@@ -75,7 +75,7 @@ def signatures():
                 for p in inspect.signature(public).parameters.values()
             ]
         if inspect.isclass(public):
-            found[name]["members"] = [member for member in vars(public) if not member.startswith("_")]
+            found[name]["members"] = [member for member in dir(public) if not member.startswith("_")]
     return found
 
 

@@ -8,8 +8,8 @@ import pytest
 
 from ftpmc.errors import InputError
 from ftpmc.formats.load import load
-from ftpmc.tree.model import Event
-from ftpmc.tree.resolve import resolve
+from ftpmc.model.nodes import Event
+from ftpmc.model.resolve import resolve
 
 RELEASE_1 = Path(__file__).resolve().parents[1] / "formats" / "release_1"
 

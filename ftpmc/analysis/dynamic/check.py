@@ -11,17 +11,18 @@ from ftpmc.analysis.check import CheckResult
 from ftpmc.analysis.dynamic.opinion import Opinion, Referee
 from ftpmc.analysis.dynamic.solver import TOLERANCE, Solution, Solver
 from ftpmc.analysis.dynamic.systems import environments_of, nodes_of, system_of
-from ftpmc.analysis.results import Results, Table
-from ftpmc.errors import InputError, LimitError
+from ftpmc.analysis.results.base import Results, Table
+from ftpmc.errors import InputError, LimitError, Notice
 from ftpmc.limits import Limits
+from ftpmc.model.behaviour import is_repaired
+from ftpmc.model.dynamic.system import System
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.ctmc import library
 from ftpmc.prism.ctmc.model import TimedModel
 from ftpmc.prism.ctmc.queries import Measure, TimedQuery, read_timed_query, refuse_nested_bounds
 from ftpmc.prism.queries import COMPARISONS, Labels
-from ftpmc.prism.statements import Statement
+from ftpmc.query.statements import Statement
 from ftpmc.storm.timed_client import Bounds
-from ftpmc.tree.dynamic_system import System, is_repaired
-from ftpmc.tree.model import FaultTree
 
 _ADVICE = "Try --top with a gate further down. The unreliability needs the smallest chains."
 _LEAST_COMPLEMENT = 1e-8
@@ -65,8 +66,10 @@ def check(
         warnings += [*remarks, *(warning for query in queries for warning in query.warnings)]
         if not requests and any(map(is_repaired, system.part([top]).events)):
             warnings.append(
-                f'this is the chance that "{top}" has occurred at least once. With repair, see also '
-                "-p unavailability and -p steady_state."
+                Notice(
+                    f'this is the probability that "{top}" has occurred at least once. With repair, see also '
+                    "-p unavailability and -p steady_state."
+                )
             )
         work += [(top, system, query) for query in queries]
     results: list[TimedResult] = []
@@ -78,7 +81,7 @@ def check(
                 results += _answer(solver, referee, Labels(tree, top), top, system, query, warnings)
             except LimitError as error:
                 errors.append(limit := LimitError(f"{error} {_ADVICE}"))
-                warnings.append(f'{query.statement.text} was not checked for "{top}": {limit}')
+                warnings.append(Notice(f'{query.statement.text} was not checked for "{top}": {limit}'))
                 results.append(replace(_blank(top, query), limit=str(limit)))
                 referee.dismiss()
                 solver.restart()
@@ -98,7 +101,7 @@ def _answer(
     top: str,
     system: System,
     query: TimedQuery,
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> list[TimedResult]:
     measure = query.measure
     if measure is not None and measure.conjoined:
@@ -107,11 +110,17 @@ def _answer(
     if measure is not None:
         solution, opinion = _measured(solver, referee, top, system, measure)
         if opinion.source is None:
-            warnings.append(f'{query.statement.text} is not cross-checked for "{top}": {opinion.reason}.')
+            warnings.append(
+                Notice(f'{query.statement.text} is not cross-checked for "{top}": {opinion.reason}.')
+            )
         elif opinion.reason:
-            warnings.append(f'the second opinion on "{top}" may be the one at fault: {opinion.reason}.')
+            warnings.append(
+                Notice(f'the second opinion on "{top}" may be the one at fault: {opinion.reason}.')
+            )
         if measure.kind == "mean" and math.isinf(solution.bounds[1]):
-            warnings.append(f'the mean time is infinite for "{top}", because the failure may never occur.')
+            warnings.append(
+                Notice(f'the mean time is infinite for "{top}", because the failure may never occur.')
+            )
         return list(_results(top, query, solution, opinion, warnings))
     refuse_nested_bounds(query)
     observed = nodes_of(query.labels, labels, top)
@@ -154,7 +163,7 @@ def _measured(
 
 
 def _results(
-    top: str, query: TimedQuery, solution: Solution, opinion: Opinion, warnings: list[str]
+    top: str, query: TimedQuery, solution: Solution, opinion: Opinion, warnings: list[Notice]
 ) -> Iterator[TimedResult]:
     matches = [close(a, b, TOLERANCE) for a, b in zip(solution.bounds, opinion.bounds, strict=True)]
     differs = not close(*solution.bounds, TOLERANCE)
@@ -164,7 +173,9 @@ def _results(
         opinion = replace(opinion, bounds=(1 - opinion.bounds[1], 1 - opinion.bounds[0]))
         if solution.bounds[0] < _LEAST_COMPLEMENT:
             warnings.append(
-                f"{query.statement.text} is 1 minus a value near 1, so it is only right to about 1e-15."
+                Notice(
+                    f"{query.statement.text} is 1 minus a value near 1, so it is only right to about 1e-15."
+                )
             )
     if query.direction or query.comparison:  # a bound must hold in every order
         ends = [int(query.direction == "max" if query.direction else "<" in (query.comparison or ""))]
@@ -172,11 +183,13 @@ def _results(
         ends = [0, 1] if differs else [1]
     if solution.coarse:
         warnings.append(
-            f"{query.statement.text} is only right to an absolute 1e-6: Storm has to discretise time."
+            Notice(f"{query.statement.text} is only right to an absolute 1e-6: Storm has to discretise time.")
         )
     if differs:
         warnings.append(
-            f'the order of simultaneous failures changes the answer for "{top}", so there is a minimum and a maximum.'
+            Notice(
+                f'the order of simultaneous failures changes the answer for "{top}", so there is a minimum and a maximum.'
+            )
         )
     for end in ends:
         value, second = solution.bounds[end], None if opinion.source is None else opinion.bounds[end]
@@ -195,7 +208,9 @@ def _results(
             holds = COMPARISONS[query.comparison]
             if value not in (0, 1) and close(value, query.bound, TOLERANCE):
                 warnings.append(
-                    f"{query.statement.text} is too close to call: the value is the bound to six digits."
+                    Notice(
+                        f"{query.statement.text} is too close to call: the value is the bound to six digits."
+                    )
                 )
             native = None if second is None else holds(second, query.bound)
             result = replace(result, storm=holds(value, query.bound), native=native, value=value)

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 from ftpmc.analysis.compile import CompileResult
 from ftpmc.analysis.dynamic.systems import nodes_of, system_of
-from ftpmc.analysis.results import Results
-from ftpmc.errors import InputError
+from ftpmc.analysis.results.base import Results
+from ftpmc.errors import InputError, Notice
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import MASKED, Label
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.ctmc import library
 from ftpmc.prism.ctmc.model import TimedModel
 from ftpmc.prism.queries import Labels
-from ftpmc.tree.formula import MASKED, Label
-from ftpmc.tree.model import FaultTree
 
 
 def compile(tree: FaultTree, observe: Sequence[str], limits: Limits) -> Results[CompileResult]:
@@ -29,11 +29,15 @@ def compile(tree: FaultTree, observe: Sequence[str], limits: Limits) -> Results[
         model = TimedModel(system, nodes_of([*labels, Label("node", top)], spelling, top), limits, done=True)
         if model.obstacle:
             warnings.append(
-                f'the model of "{top}" is a Markov automaton, which Storm reads and PRISM does not, '
-                f"because {model.obstacle}."
+                Notice(
+                    f'the model of "{top}" is a Markov automaton, which Storm reads and PRISM does not, '
+                    f"because {model.obstacle}."
+                )
             )
         if model.is_too_long:
-            warnings.append(f'the model of "{top}" may be too large to check. "ftpmc check" goes by modules.')
+            warnings.append(
+                Notice(f'the model of "{top}" may be too large to check. "ftpmc check" goes by modules.')
+            )
         properties = library.for_model(tree.time, bool(model.obstacle), top in system.reversible)
         results.append(CompileResult(top, model.kind, model.text(), properties))
     return Results(tuple(results), tuple(warnings))

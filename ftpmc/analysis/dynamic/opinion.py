@@ -9,22 +9,23 @@ from typing import Self
 
 from ftpmc.analysis.bridge import close
 from ftpmc.analysis.dynamic.solver import TOLERANCE
-from ftpmc.analysis.dynamic.statics import chance, static_tree
+from ftpmc.analysis.dynamic.statics import event_probability, static_tree
 from ftpmc.errors import FtpmcError, InputError, LimitError
 from ftpmc.formats import dft_json
 from ftpmc.limits import Limits, progress
+from ftpmc.logic.formula import TOP, Formula, Label, labels_in
+from ftpmc.model.behaviour import is_repaired, is_timed, phase_type
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.dynamic.system import ORDERED, RESTRICTIONS, System
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
+from ftpmc.native.bdd.probability import probability
 from ftpmc.native.engine import Independent
-from ftpmc.native.probability import probability
 from ftpmc.native.weights import Weights
 from ftpmc.prism.ctmc.library import spell
 from ftpmc.prism.ctmc.queries import Measure
+from ftpmc.runtime.worker import Worker
 from ftpmc.storm.timed_client import ANALYSE_DFT, Bounds
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.dynamic_system import ORDERED, RESTRICTIONS, System, is_repaired, is_timed
-from ftpmc.tree.formula import TOP, Formula, Label, labels_in
-from ftpmc.tree.laws import markov
-from ftpmc.tree.model import Event, FaultTree, Gate
-from ftpmc.worker import Worker
 
 _PATIENCE = 0.25
 """The share of the remaining time that ``stormpy.dft`` gets for a query, at all the times that are asked."""
@@ -99,7 +100,7 @@ class Referee:
     def _bdd(self, system: System, goal: str, measure: Measure) -> Opinion:
         tree = static_tree(system, system.nodes, goal, measure, {})
         try:
-            value = float(probability(Independent(tree, goal, self._limits).forest(), Weights(tree)))
+            value = float(probability(Independent(tree, goal, self._limits).bdd(), Weights(tree)))
         except LimitError as error:
             return Opinion(None, reason=str(error).rstrip("."))
         return Opinion("bdd", (value, value))
@@ -157,7 +158,7 @@ def _question(system: System, top: str, measure: Measure) -> tuple[str, str, str
 
 def _event(system: System, event: Event, measure: Measure) -> Event:
     """Return an event as Storm takes it. One that no dynamic gate sees may go as its probability."""
-    chain = markov(event) if is_timed(event) else None
+    chain = phase_type(event) if is_timed(event) else None
     if chain is not None and not is_repaired(event) and not chain.probability:
         if chain.phases > 1 and system.dormancy(event) != 1:
             raise InputError(f'stormpy.dft slows only the last phase of the dormant "{event.name}"')
@@ -166,7 +167,7 @@ def _event(system: System, event: Event, measure: Measure) -> Event:
         return Event(event.name, law=event.law, dormancy=system.dormancy(event))
     if is_timed(event) and (measure.kind == "mean" or event.name in _below_dynamic(system)):
         raise InputError(f'stormpy.dft does not take the law of "{event.name}"')
-    return Event(event.name, chance(event, measure))
+    return Event(event.name, event_probability(event, measure))
 
 
 def _below_dynamic(system: System) -> Mapping[str, None]:
@@ -196,7 +197,7 @@ def _check_same_reading(system: System, top: str) -> None:
         if not is_timed(event) and (event.probability or event.house or event.law)
     )
     for gate in system.gates(*RESTRICTIONS):
-        for name in forwarded.intersection(gate.inputs[gate.kind == "seq" :]):
+        for name in forwarded.intersection(gate.acted_on):
             raise InputError(f'stormpy.dft may drop a failure of "{name}" that "{gate.name}" holds back')
     early = system.reach(event.name for event in system.events if not is_timed(event))
     for gate in system.gates(*ORDERED):

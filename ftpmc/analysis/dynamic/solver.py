@@ -8,26 +8,27 @@ from dataclasses import dataclass, replace
 
 from ftpmc.analysis.bridge import Bridge, close
 from ftpmc.analysis.dynamic import mean_time
-from ftpmc.analysis.dynamic.statics import chance, static_tree
+from ftpmc.analysis.dynamic.statics import event_probability, static_tree
 from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import progress
+from ftpmc.logic.dynamic_modules import Split, split, static_pieces
+from ftpmc.logic.formula import TOP, Combination
+from ftpmc.model.behaviour import is_repaired, is_timed, phase_type
+from ftpmc.model.dynamic.system import System
+from ftpmc.model.dynamic.validation import chain_of
+from ftpmc.model.laws.record import PhaseType
+from ftpmc.model.nodes import Event
+from ftpmc.native.bdd.modular import ModularBdd
+from ftpmc.native.bdd.probability import probability
 from ftpmc.native.engine import Independent
-from ftpmc.native.forest import Forest
-from ftpmc.native.probability import probability
 from ftpmc.native.weights import Weights
 from ftpmc.prism.ctmc.library import spell
 from ftpmc.prism.ctmc.model import TimedModel
 from ftpmc.prism.ctmc.queries import Measure
 from ftpmc.prism.queries import Labels, read_query
-from ftpmc.prism.statements import Statement
+from ftpmc.query.statements import Statement
 from ftpmc.storm.client import Answer, Job
 from ftpmc.storm.timed_client import SOLVE, Bounds, TimedAnswer, TimedJob
-from ftpmc.tree.dynamic_checks import chain_of
-from ftpmc.tree.dynamic_modules import Split, split, static_pieces
-from ftpmc.tree.dynamic_system import System, is_repaired, is_timed
-from ftpmc.tree.formula import TOP, Combination
-from ftpmc.tree.laws import Markov, markov
-from ftpmc.tree.model import Event
 
 TOLERANCE = 1e-6
 """The relative difference up to which two figures for a model with time agree."""
@@ -92,7 +93,7 @@ class Solver(Bridge):
 
     def _piece(self, system: System, name: str, measure: Measure) -> Solution:
         if isinstance(node := system.nodes[name], Event):
-            value = chance(node, measure)
+            value = event_probability(node, measure)
             return Solution((value, value), 0)
         return self.static(Split(system, (), tuple(system.cone([name]))), name, measure, {})
 
@@ -153,12 +154,12 @@ def _worth_solving_first(parts: Split, measure: Measure) -> list[str]:
         for piece in static_pieces(chain, name):
             below = [node for each in chain.cone([piece]) if isinstance(node := chain.nodes[each], Event)]
             large = len(chain.events) > _WHOLE_UP_TO["by"] and len(below) > 1
-            if large or any(is_timed(event) and markov(event) is None for event in below):
+            if large or any(is_timed(event) and phase_type(event) is None for event in below):
                 pieces.append(piece)
     return pieces
 
 
-def laws_of(system: System) -> list[Markov] | None:
+def laws_of(system: System) -> list[PhaseType] | None:
     """Return the chains of all events, or ``None`` if one has none."""
     try:
         return [chain_of(system, event) for event in system.events]
@@ -206,7 +207,7 @@ class _Modules:
         system, goal = self._parts.system, self._goal
         if (laws := laws_of(system)) is None or system.reversible:
             return None
-        forests: list[Forest] = []
+        bdds: list[ModularBdd] = []
 
         def survival(time: float) -> float:
             chains = self._chains_at(by := replace(measure, kind="by", time=time))
@@ -215,11 +216,9 @@ class _Modules:
             tree = static_tree(
                 system, self._parts.rest, goal, by, {n: c.bounds[0] for n, c in chains.items()}
             )
-            if not forests:
-                forests.append(
-                    Independent(tree, goal, self._solver.limits).forest(Combination("not", (TOP,)))
-                )
-            return float(probability(forests[0], Weights(tree)))
+            if not bdds:
+                bdds.append(Independent(tree, goal, self._solver.limits).bdd(Combination("not", (TOP,))))
+            return float(probability(bdds[0], Weights(tree)))
 
         slowest = (law.rate * (system.dormancy(e) or 1) for law, e in zip(laws, system.events, strict=True))
         longest = sum(law.phases / rate for law, rate in zip(laws, slowest, strict=True) if rate)

@@ -7,14 +7,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from ftpmc.errors import InputError
+from ftpmc.model.behaviour import is_repaired, is_timed, phase_type
+from ftpmc.model.dynamic.system import System
+from ftpmc.model.evaluation import probability
+from ftpmc.model.nodes import Environment, Event, Gate
+from ftpmc.model.operators import build
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.ctmc.queries import Measure
-from ftpmc.tree.dynamic_system import System, is_repaired, is_timed
-from ftpmc.tree.laws import markov, probability
-from ftpmc.tree.model import Environment, Event, FaultTree, Gate
-from ftpmc.tree.operators import build
 
 
-def chance(event: Event, measure: Measure) -> float:
+def event_probability(event: Event, measure: Measure) -> float:
     """Return the probability that an event on its own has failed by a time, or is failed at it.
 
     Raises:
@@ -22,7 +24,7 @@ def chance(event: Event, measure: Measure) -> float:
     """
     if not is_timed(event):
         return probability(event, None)
-    chain, first = markov(event), measure.kind == "by" and is_repaired(event)
+    chain, first = phase_type(event), measure.kind == "by" and is_repaired(event)
     if math.isfinite(measure.time) and not first:
         return probability(event, measure.time)
     if chain is None:
@@ -50,7 +52,9 @@ def static_tree(
         elif isinstance(node, Gate):
             gates.append(replace(node, kind="or") if node.kind in ("pand", "por") else node)
         else:
-            events.append(node if node.house is not None else Event(node.name, chance(node, measure)))
+            events.append(
+                node if node.house is not None else Event(node.name, event_probability(node, measure))
+            )
     kept, tree = {event.name for event in events}, system.tree
     environments = [
         Environment(each.name, each.weight, {name: p for name, p in each.events.items() if name in kept})

@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ftpmc.errors import InputError
+from ftpmc.errors import InputError, Notice
+from ftpmc.logic.formula import Label
+from ftpmc.model.behaviour import is_timed
+from ftpmc.model.dynamic.system import System
+from ftpmc.model.dynamic.validation import validate
+from ftpmc.model.nodes import CONSTRAINTS, Event
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.ctmc.queries import Measure
 from ftpmc.prism.queries import Labels
-from ftpmc.tree.dynamic_checks import validate
-from ftpmc.tree.dynamic_system import System, is_timed
-from ftpmc.tree.formula import Label
-from ftpmc.tree.model import CONSTRAINTS, Event, FaultTree
 
 
 def system_of(tree: FaultTree, top: str, labels: Iterable[Label]) -> tuple[System, list[str]]:
@@ -31,7 +33,9 @@ def system_of(tree: FaultTree, top: str, labels: Iterable[Label]) -> tuple[Syste
     part = system.part(names)
     warnings = validate(part)
     if (tree.spread or 1) > 1 or any(event.interval for event in part.events):
-        warnings.append("a model with time takes nominal values: intervals and the spread have no effect.")
+        warnings.append(
+            Notice("a model with time takes nominal values: intervals and the spread have no effect.")
+        )
     return system, warnings
 
 

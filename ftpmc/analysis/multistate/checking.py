@@ -15,17 +15,17 @@ from ftpmc.analysis.compare import CompareResult, Figures
 from ftpmc.analysis.multistate.referee import Referee
 from ftpmc.analysis.multistate.study import State, Study
 from ftpmc.analysis.options import ModelType
-from ftpmc.analysis.results import OPTIONAL, Results, Table, verdict
-from ftpmc.errors import LimitError
+from ftpmc.analysis.results.base import OPTIONAL, Results, Table, verdict
+from ftpmc.errors import LimitError, Notice
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.network import FALLING, RISING
+from ftpmc.model.multistate.nodes import Level, StateEvent
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism import library
 from ftpmc.prism.multistate.plan import SMALL
 from ftpmc.prism.multistate.queries import Levels
 from ftpmc.prism.queries import Query
-from ftpmc.prism.statements import Statement, quote
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.multistate.model import Level, StateEvent
-from ftpmc.tree.multistate.network import FALLING, RISING
+from ftpmc.query.statements import Statement, quote
 
 _CERTAIN = (
     'min = DTMC = max for "{}", because nothing is left to the scheduler. Give events "intervals", or name '
@@ -123,7 +123,7 @@ def check(
         result = _result(root or level.node, query, outcome)
         study.warnings += query.warnings
         if result.limit:
-            study.warnings.append(f'"{result.top}" was not checked: {result.limit}')
+            study.warnings.append(Notice(f'"{result.top}" was not checked: {result.limit}'))
         elif query.mdp and root and len(query.labels) == 1 and study.is_certain(level.node):
             study.warnings.append(_CERTAIN.format(level.node))
         if distribution := distributions.get(level.node):
@@ -207,7 +207,7 @@ def compare(tree: FaultTree, limits: Limits, *, events: bool = False) -> Results
         whole, *parts = map(_figures, rows)
         limit = next((str(x) for row in rows for x in row if isinstance(x, LimitError)), None)
         if limit:
-            study.warnings.append(f'"{root}" was not compared in full: {limit}')
+            study.warnings.append(Notice(f'"{root}" was not compared in full: {limit}'))
         elif study.is_certain(level.node):
             study.warnings.append(_CERTAIN.format(level.node))
         named = {study.tree.spell(goal[0]): part for goal, part in zip(goals[root][1:], parts, strict=True)}
@@ -245,13 +245,13 @@ def _choices(study: Study, level: Level) -> tuple[str, ...]:
     """Return, in words, the choices that maximise the probability of a level."""
     if study.is_certain(level.node):
         return ()
-    chances, said = study.chances, []
-    if chances.settings:
+    probabilities, said = study.probabilities, []
+    if probabilities.settings:
         values = study.engine((level.node,), False).extremes(True, study.test(level))
-        setting = chances.settings[max(range(len(values)), key=lambda at: values[at] or 0)]
-        chances, said = chances.within(setting), [f'the environment is "{setting.name}"']
+        setting = probabilities.settings[max(range(len(values)), key=lambda at: values[at] or 0)]
+        probabilities, said = probabilities.within(setting), [f'the environment is "{setting.name}"']
     trends = study.network.trends(study.network.outputs[level.node])
-    for event in (index for index in chances.intervals if trends.get(index)):
+    for event in (index for index in probabilities.intervals if trends.get(index)):
         trend = trends[event] if level.relation not in ("=", "!=") else RISING | FALLING
         trend = trend ^ (RISING | FALLING) or trend if "<" in level.relation else trend
         said.append(f'"{study.network[event].owner}" is {_PUSHES[trend]} its intervals allow')

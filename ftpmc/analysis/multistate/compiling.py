@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from ftpmc.analysis.compile import CompileResult
 from ftpmc.analysis.multistate.study import Study
 from ftpmc.analysis.options import ModelType
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.nodes import Level
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.multistate.model import Model
 from ftpmc.prism.multistate.queries import Levels
-from ftpmc.prism.render import render
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.multistate.model import Level
+from ftpmc.templating import render
 
 
 def compile(
@@ -43,6 +43,6 @@ def compile(
             groups=[(title, [spelled[level] for level in group]) for title, group in groups.items()],
             operators=("Pmin", "Pmax") if mdp else ("P",),
         )
-        text = Model(study.tree, plan, limits).text(study.chances, labels, mdp=mdp)
+        text = Model(study.tree, plan, limits).text(study.probabilities, labels, mdp=mdp)
         results.append(CompileResult(node, "mdp" if mdp else "dtmc", text, properties))
     return Results(tuple(results), tuple(study.warnings))

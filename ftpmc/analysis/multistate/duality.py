@@ -9,8 +9,9 @@ from ftpmc.analysis.kinds import is_multistate
 from ftpmc.analysis.multistate.study import Study
 from ftpmc.analysis.options import Options, Source, configure, limits_of
 from ftpmc.errors import InputError, Location
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.multistate.dual import dual_level, dual_tree
+from ftpmc.model.multistate.dual import dual_level, dual_tree
+from ftpmc.model.multistate.view import boolean_view
+from ftpmc.model.tree import FaultTree
 
 
 def dual(source: Source, /, **options: Unpack[Options]) -> FaultTree:
@@ -35,5 +36,5 @@ def dual(source: Source, /, **options: Unpack[Options]) -> FaultTree:
     nodes = [level.node for level in study.tops.values()]
     levels = [dual_level(study.tree, level) for level in study.tops.values()]
     levels.sort(key=lambda level: (nodes.index(level.node), level.state))
-    view = mirrored.with_tops([mirrored.spell(level) for level in levels])
+    view = boolean_view(mirrored, [mirrored.spell(level) for level in levels])
     return replace(view, warnings=(*study.warnings, *view.warnings)) if study.warnings else view

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from ftpmc.analysis.multistate.study import Study
 from ftpmc.errors import InputError
 from ftpmc.limits import progress
+from ftpmc.model.multistate.distributions import Probabilities
+from ftpmc.model.multistate.nodes import Level, StateGate
 from ftpmc.native.multistate.monotony import fall
 from ftpmc.native.multistate.vectors import Structure, Vectors, shallow_first
-from ftpmc.tree.multistate.chances import Odds
-from ftpmc.tree.multistate.model import Level, StateGate
 
 _LONG = 2_000
 """Operations beyond which the order of the sweep, which takes deep events first, would cost their square."""
@@ -22,7 +22,7 @@ class VectorFinder:
     def __init__(self, study: Study) -> None:
         self._study, self._structures = study, dict[str, Structure]()
 
-    def find(self, level: Level, cuts: bool, odds: Mapping[int, Odds]) -> Vectors:
+    def find(self, level: Level, cuts: bool, distribution: Mapping[int, Probabilities]) -> Vectors:
         """Return the cut or path vectors of a level. ``A<3`` has the same ones as ``A>=3``.
 
         Raises:
@@ -43,7 +43,7 @@ class VectorFinder:
             order = shallow_first(study.network, root) if long else study.plan([node], False).events()
             self._structures[node] = Structure(study.network, root, order, study.limits)
         holds, wanted = study.test(level), cuts == ("<" in level.relation)
-        return self._structures[node].vectors(lambda value: holds((value,)) == wanted, cuts, odds)
+        return self._structures[node].vectors(lambda value: holds((value,)) == wanted, cuts, distribution)
 
     def _require_monotone(self, gate: StateGate) -> None:
         network = self._study.network

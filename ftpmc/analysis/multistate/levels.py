@@ -9,11 +9,11 @@ from typing import Any
 from ftpmc.analysis.analyze import AnalyzeResult, Approximation, analyze_static
 from ftpmc.analysis.multistate.finder import VectorFinder
 from ftpmc.analysis.multistate.study import State, Study
-from ftpmc.analysis.results import Results, Table
-from ftpmc.errors import InputError, LimitError
+from ftpmc.analysis.results.base import Results, Table
+from ftpmc.errors import InputError, LimitError, Notice
 from ftpmc.limits import Limits
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.multistate.model import Level
+from ftpmc.model.multistate.nodes import Level
+from ftpmc.model.tree import FaultTree
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def analyze(
         try:
             measured = analyze_static(replace(study.view, warnings=()), limits, importance=True)
         except LimitError as error:
-            study.warnings.append(f"there are no importance measures: {error}")
+            study.warnings.append(Notice(f"there are no importance measures: {error}"))
         else:
             study.warnings += measured.warnings
             results = [
@@ -83,7 +83,7 @@ def _with_extremes(study: Study, result: LevelAnalysis) -> LevelAnalysis:
     try:
         least, greatest = ([float(x or 0) for x in engine.extremes(end, goal)] for end in (False, True))
     except LimitError as error:
-        study.warnings.append(f'"{result.top}" has no minimum and maximum: {error}')
+        study.warnings.append(Notice(f'"{result.top}" has no minimum and maximum: {error}'))
         return result
     return replace(result, min=min(least), max=max(greatest))
 
@@ -93,9 +93,9 @@ def _with_bounds(study: Study, finder: VectorFinder, result: LevelAnalysis) -> L
     level, exact = study.tops[result.top], result.probability
     bounds = dict.fromkeys(("likeliest_path", "path_sum", "likeliest_cut", "cut_sum"), 0.0)
     try:
-        for share, chances in study.chances.mixture():
+        for share, probabilities in study.probabilities.mixture():
             for word in ("path", "cut"):
-                vectors = finder.find(level, word == "cut", chances.odds)
+                vectors = finder.find(level, word == "cut", probabilities.distribution)
                 for name, found in (
                     (f"likeliest_{word}", vectors.probability(max)),
                     (f"{word}_sum", min(1.0, vectors.probability(sum))),
@@ -104,7 +104,7 @@ def _with_bounds(study: Study, finder: VectorFinder, result: LevelAnalysis) -> L
                         found if (word == "cut") == ("<" in level.relation) else 1 - found
                     )
     except (InputError, LimitError) as error:
-        study.warnings.append(f"there are no approximations: {error}")
+        study.warnings.append(Notice(f"there are no approximations: {error}"))
         return result
     errors = {
         name: Approximation(value, value / exact - 1 if exact else None) for name, value in bounds.items()

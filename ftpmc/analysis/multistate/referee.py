@@ -10,14 +10,14 @@ from typing import Any, Self, cast
 from ftpmc.analysis.bridge import Outcome, close
 from ftpmc.analysis.multistate.study import Study
 from ftpmc.errors import InputError, LimitError
+from ftpmc.logic.formula import ALWAYS, DONE, Formula, holds, labels_in
+from ftpmc.model.multistate.distributions import Distributions, Probabilities
 from ftpmc.native.multistate.engine import Test
 from ftpmc.prism.multistate.model import Model
-from ftpmc.prism.multistate.plan import WHOLE, Plan
+from ftpmc.prism.multistate.plan import WHOLE, MultistatePlan
 from ftpmc.prism.multistate.queries import Levels
 from ftpmc.prism.queries import COMPARISONS, Query, Reach
 from ftpmc.storm.client import Arithmetic, Job, Storm
-from ftpmc.tree.formula import ALWAYS, DONE, Formula, holds, labels_in
-from ftpmc.tree.multistate.chances import Chances, Odds
 
 _ADVICE = 'Try "ftpmc analyze", which needs no state space, or --top with a gate further down.'
 
@@ -27,7 +27,7 @@ class Referee:
 
     def __init__(self, study: Study, levels: Levels) -> None:
         self._study, self._levels, self._storm = study, levels, Storm(study.limits)
-        self._solved: dict[tuple[int, tuple[int, ...], int, Arithmetic], tuple[Odds, int]] = {}
+        self._solved: dict[tuple[int, tuple[int, ...], int, Arithmetic], tuple[Probabilities, int]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -110,35 +110,40 @@ class Referee:
         study, levels = self._study, self._levels
         plan = study.plan(nodes, mdp)
         model, modular = Model(study.tree, plan, study.limits), all(query.reach for query in queries)
-        chances, states = self._solve_modules(model, plan, arithmetic) if modular else (study.chances, 0)
+        probabilities, states = (
+            self._solve_modules(model, plan, arithmetic) if modular else (study.probabilities, 0)
+        )
         named = sorted({label for query in queries for label in query.labels} - {DONE})
         labels = {levels.spell(label): levels.level(label) for label in named}
         self._storm.start(
-            Job(model.text(chances, labels, mdp=mdp, modular=modular), tuple(texts), arithmetic)
+            Job(model.text(probabilities, labels, mdp=mdp, modular=modular), tuple(texts), arithmetic)
         )
         return states
 
-    def _solve_modules(self, model: Model, plan: Plan, arithmetic: Arithmetic) -> tuple[Chances, int]:
-        """Return the chances with Storm's distribution of each module, in each environment that changes it."""
-        given, states = self._study.chances, 0
-        nominal = dict(given.odds)
-        tables = [nominal, *(dict(setting.odds) for setting in given.settings)]
+    def _solve_modules(
+        self, model: Model, plan: MultistatePlan, arithmetic: Arithmetic
+    ) -> tuple[Distributions, int]:
+        """Return the probabilities with Storm's distribution of each module, in each environment that changes it."""
+        given, states = self._study.probabilities, 0
+        nominal = dict(given.distribution)
+        tables = [nominal, *(dict(setting.distribution) for setting in given.settings)]
         for module, leaves in plan.orders.items():
             for at, table in enumerate(tables if module != WHOLE else ()):
                 if table.keys().isdisjoint(leaves):
                     continue
                 if (key := (module, tuple(leaves), at, arithmetic)) not in self._solved:
                     text, queries = model.module(
-                        module, Chances({x: table.get(x, nominal[x]) for x in leaves})
+                        module, Distributions({x: table.get(x, nominal[x]) for x in leaves})
                     )
                     answer = self._storm.solve(Job(text, tuple(queries), arithmetic))
-                    self._solved[key] = cast(Odds, answer.values), answer.states
+                    self._solved[key] = cast(Probabilities, answer.values), answer.states
                 table[module], spent = self._solved[key]
                 states += spent
         settings = [
-            replace(setting, odds=table) for setting, table in zip(given.settings, tables[1:], strict=True)
+            replace(setting, distribution=table)
+            for setting, table in zip(given.settings, tables[1:], strict=True)
         ]
-        return Chances(nominal, given.intervals, settings), states
+        return Distributions(nominal, given.intervals, settings), states
 
     def _native(self, query: Query, nodes: tuple[str, ...], exact: bool) -> float | Fraction | None:
         if (reach := query.reach) is None:

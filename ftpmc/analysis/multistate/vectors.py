@@ -11,13 +11,13 @@ from typing import Any
 from ftpmc.analysis.cutsets import DEFAULT_LIMIT, CutSet, CutSetsResult, Omitted, Selection
 from ftpmc.analysis.multistate.finder import VectorFinder
 from ftpmc.analysis.multistate.study import State, Study
-from ftpmc.analysis.results import Cell, Results, Table
-from ftpmc.errors import InputError
+from ftpmc.analysis.results.base import Cell, Results, Table
+from ftpmc.errors import InputError, Notice
 from ftpmc.formats.output import write_rows
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.nodes import Level, StateEvent
+from ftpmc.model.tree import FaultTree
 from ftpmc.native.multistate.vectors import Steps
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.multistate.model import Level, StateEvent
 
 _WIDEST = 12
 """Up to this many events, a table has a column for each."""
@@ -69,12 +69,17 @@ def cutsets(tree: FaultTree, selection: Selection, limits: Limits) -> Results[Cu
             "a multistate tree has cut vectors, or path vectors with --path-sets, but no prime implicants."
         )
     study, cuts = Study(tree, limits), selection.kind == "cut_sets"
-    if study.chances.settings:
-        study.warnings.append("the vectors have the nominal probabilities, not those of the environments.")
+    if study.probabilities.settings:
+        study.warnings.append(
+            Notice("the vectors have the nominal probabilities, not those of the environments.")
+        )
     finder = VectorFinder(study)
     results, streams = [], dict[str, Iterator[Vector]]()
     for root, level in study.tops.items():
-        vectors, describe = finder.find(level, cuts, study.chances.odds), _Describer(study, level.node, cuts)
+        vectors, describe = (
+            finder.find(level, cuts, study.probabilities.distribution),
+            _Describer(study, level.node, cuts),
+        )
         cutoffs = selection.max_order, selection.cutoff
         most = DEFAULT_LIMIT if selection.limit is None else selection.limit
         listed = sorted(

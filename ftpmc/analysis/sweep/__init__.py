@@ -7,20 +7,23 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Literal, Unpack
 
-import ftpmc
-from ftpmc.analysis.executors import Failure, executor
 from ftpmc.analysis.notes import semantic_warnings
-from ftpmc.analysis.options import Options, Path, Source, configure, limits_of, static
+from ftpmc.analysis.options import Options, Source, configure, limits_of, static
 from ftpmc.analysis.quantities import Quantity, find, shape_of, without_effect
-from ftpmc.analysis.results import Results
-from ftpmc.analysis.sweep.checkpoint import Checkpoint
+from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.sweep.grid import Grid, Values, make_grid
 from ftpmc.analysis.sweep.results import SweepResult, sheet
 from ftpmc.analysis.sweep.run import RUN, Sweep
-from ftpmc.errors import InputError, Location
-from ftpmc.formats.output import check_target, write_rows, write_text
-from ftpmc.tree.dynamic import is_dynamic
-from ftpmc.tree.model import Event, FaultTree
+from ftpmc.errors import InputError, Location, Notice
+from ftpmc.formats.output import write_rows
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.nodes import Event
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.checkpoint import Checkpoint
+from ftpmc.runtime.executors.choice import executor
+from ftpmc.runtime.failure import Failure
+from ftpmc.runtime.files import Path, check_target, write_text
+from ftpmc.version import VERSION
 
 __all__ = ["SweepResult", "sweep"]
 
@@ -60,10 +63,14 @@ def sweep(
     warnings = [*(shape or tree).warnings, *without_effect(tree, grid.quantities)]
     warnings += (warning for top in tree.roots if shape for warning in semantic_warnings(tree, top))
     if shape is None and confirm not in (None, "all"):
-        warnings.append("--confirm has no effect on a dynamic tree: every point goes to both engines.")
+        warnings.append(
+            Notice("--confirm has no effect on a dynamic tree: every point goes to both engines.")
+        )
     run = Sweep(tree, grid, shape, kept, limits, together=options.get("timeout") is not None)
     if resumed := sum(len(value["rows"]) for value in kept.saved.values() if isinstance(value, dict)):
-        warnings.append(f"{resumed:,} of {len(grid) * len(tree.roots):,} points come from the checkpoint.")
+        warnings.append(
+            Notice(f"{resumed:,} of {len(grid) * len(tree.roots):,} points come from the checkpoint.")
+        )
     with executor(jobs, scheduler) as pool:
         run.evaluate(pool)
         if shape is not None and count != 0:
@@ -131,7 +138,7 @@ def _checkpoint(tree: FaultTree, grid: Grid, output: Path | None, path: Path | N
         tree.environments,
         tree.exclusive,
     )
-    whole = ftpmc.__version__, RUN, tree.events, tree.gates, settings, grid
+    whole = VERSION, RUN, tree.events, tree.gates, settings, grid
     fingerprint = hashlib.sha256(ascii(whole).encode()).hexdigest()
     if path is None:
         return Checkpoint(f"{os.fspath(output or '')}.checkpoint", fingerprint, tree.files, temporary=True)

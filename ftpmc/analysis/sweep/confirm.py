@@ -6,17 +6,17 @@ import copy
 from collections.abc import Sequence
 
 from ftpmc.analysis.bridge import Bridge, close
-from ftpmc.analysis.executors import Failure
 from ftpmc.analysis.quantities import at
 from ftpmc.analysis.sweep.grid import Grid
 from ftpmc.analysis.sweep.results import Triple
 from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import Limits
+from ftpmc.logic.unknowns import Unknowns
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.independent import IndependentModel
 from ftpmc.prism.models import Encoding
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.resolve import resolve
-from ftpmc.tree.unknowns import Unknowns
+from ftpmc.runtime.failure import Failure
 
 
 class _Points(Bridge):

@@ -13,15 +13,16 @@ from ftpmc.analysis.quantities import Quantity, at, law_uses, masked_by, substit
 from ftpmc.analysis.sweep.grid import Grid
 from ftpmc.errors import InputError
 from ftpmc.limits import Limits
-from ftpmc.native.arrays import ACTIVITY, Array
+from ftpmc.logic.circuit import Variable
+from ftpmc.logic.formula import TOP
+from ftpmc.model.evaluation import Evaluator
+from ftpmc.model.expression import TIME, Expression, unwrapped
+from ftpmc.model.nodes import Event
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
+from ftpmc.model.validation import TOLERANCE
+from ftpmc.native.bdd.arrays import ACTIVITY, Array
 from ftpmc.native.points import Built, Points, build
-from ftpmc.tree.circuit import Variable
-from ftpmc.tree.expression import TIME, Expression, unwrapped
-from ftpmc.tree.formula import TOP
-from ftpmc.tree.laws import Evaluator
-from ftpmc.tree.model import Event, FaultTree
-from ftpmc.tree.resolve import resolve
-from ftpmc.tree.validation import TOLERANCE
 
 Diagrams = dict[frozenset[Quantity], Built]
 """By the masks that are 0. Only where a scheduler gains from the order of the draws is there more than one."""

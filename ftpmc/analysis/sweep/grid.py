@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice, product
 from numbers import Real
 
@@ -14,7 +13,8 @@ import numpy as np
 from ftpmc.analysis.quantities import Quantity
 from ftpmc.errors import InputError
 from ftpmc.formats.numbers import parse_integer, parse_number, quoted
-from ftpmc.native.arrays import Array
+from ftpmc.model.exact import rational
+from ftpmc.native.bdd.arrays import Array
 
 MOST_POINTS = 1_000_000
 """How many results one sweep may have, over all its top events."""
@@ -110,7 +110,7 @@ def _range(name: str, text: str) -> Iterator[float]:
         low, high = math.log10(first), math.log10(last)
         yield from (float(f"{10 ** (low + (high - low) * step / steps):.12g}") for step in range(1, steps))
     else:
-        (a, b), (c, d) = (Fraction(repr(end)).as_integer_ratio() for end in (first, last))
+        (a, b), (c, d) = (rational(end).as_integer_ratio() for end in (first, last))
         yield from ((a * d * (steps - step) + c * b * step) / (b * d * steps) for step in range(1, steps))
     if steps:
         yield last

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from ftpmc.analysis.results import OPTIONAL, Cell, Result, Table, show, verdict
+from ftpmc.analysis.results.base import OPTIONAL, Cell, Result, Table, show, verdict
 
 Triple = tuple[float | None, float | None, float | None]
 """The DTMC's figure, the least and the greatest."""

@@ -10,14 +10,15 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
-from ftpmc.analysis.executors import Executor, Failure, Work
 from ftpmc.analysis.sweep import evaluation
-from ftpmc.analysis.sweep.checkpoint import Checkpoint
 from ftpmc.analysis.sweep.grid import Grid
 from ftpmc.analysis.sweep.results import SweepResult, TimedPoint, spelled
-from ftpmc.errors import LimitError
+from ftpmc.errors import LimitError, Notice
 from ftpmc.limits import Limits, progress
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
+from ftpmc.runtime.checkpoint import Checkpoint
+from ftpmc.runtime.executors.base import Executor, Work
+from ftpmc.runtime.failure import Failure
 
 RUN = 1000
 """The points of a static tree that are evaluated together. It is fixed, so no figure depends on the executor."""
@@ -93,7 +94,7 @@ class Sweep:
                     )
                 progress(f"Storm has {(left := left - len(indices)):,} points left")
 
-    def results(self, insist: bool, warnings: list[str]) -> list[SweepResult]:
+    def results(self, insist: bool, warnings: list[Notice]) -> list[SweepResult]:
         """Return every point. With ``insist``, a point of the sample that Storm could not check is unfinished."""
         results: list[SweepResult] = []
         kind_of_point = TimedPoint if self.shape is None else SweepResult
@@ -182,5 +183,5 @@ def _problems(words: str, reasons: Sequence[tuple[SweepResult, str | None]]) -> 
         for (top, reason), count in islice(counts.items(), _PROBLEMS_SHOWN)
     ]
     if rest := sum(islice(counts.values(), _PROBLEMS_SHOWN, None)):
-        warnings.append(f"a top event {words} at {rest:,} further points.")
+        warnings.append(Notice(f"a top event {words} at {rest:,} further points."))
     return warnings

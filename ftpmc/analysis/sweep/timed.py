@@ -10,7 +10,7 @@ from ftpmc.analysis.dynamic import check
 from ftpmc.analysis.quantities import at
 from ftpmc.analysis.sweep.grid import Grid
 from ftpmc.limits import Limits
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
 
 _TIMES = 25
 

@@ -8,16 +8,16 @@ from ftpmc.analysis.kinds import is_timed
 from ftpmc.analysis.notes import overfull, semantic_warnings
 from ftpmc.analysis.options import ModelType, static
 from ftpmc.analysis.quantities import Quantity, find, law_uses, shape_of, without_effect
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.static_check import _is_event_figure, read_queries
 from ftpmc.analysis.symbolic.results import FormulaResult, Formulas
-from ftpmc.errors import InputError, LimitError
+from ftpmc.errors import InputError, LimitError, Notice
 from ftpmc.limits import Limits, progress
+from ftpmc.logic.routes import Routes
+from ftpmc.model.tree import FaultTree, basic_events
 from ftpmc.prism.queries import Query
-from ftpmc.prism.statements import Statement
-from ftpmc.tree.model import FaultTree, basic_events
-from ftpmc.tree.routes import Routes
-from ftpmc.worker import Worker
+from ftpmc.query.statements import Statement
+from ftpmc.runtime.worker import Worker
 
 ACTIVITY = "finding the formula"
 
@@ -94,7 +94,7 @@ def _queries(
     top: str,
     requests: Sequence[str | Statement],
     quantities: Sequence[Quantity],
-    warnings: list[str],
+    warnings: list[Notice],
 ) -> list[Query]:
     warnings += semantic_warnings(shape, top)
     too_much = ""
@@ -104,7 +104,9 @@ def _queries(
             warnings.append(too_much := overfull(top, total, False))
         elif any(event.name in direct or law_uses(event, quantities) for event in routes.initiators):
             warnings.append(
-                f'under propagation, a total for "{top}" holds while the probabilities of its events sum to at most 1.'
+                Notice(
+                    f'under propagation, a total for "{top}" holds while the probabilities of its events sum to at most 1.'
+                )
             )
     queries = read_queries(shape, top, requests or ["contribution" if too_much else "top"], None)
     for query in queries:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ftpmc.analysis.results import HIDDEN, OPTIONAL, Result, Results, Table, verdict
+from ftpmc.analysis.results.base import HIDDEN, OPTIONAL, Result, Results, Table, verdict
 from ftpmc.errors import InputError, suggestion
 
 Expression = Any

@@ -18,14 +18,15 @@ from ftpmc.analysis.symbolic.parsing import Ratio, parse
 from ftpmc.analysis.symbolic.results import FormulaResult
 from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import Limits
+from ftpmc.logic.formula import ALWAYS, DONE, TOP, Label, both
+from ftpmc.model.exact import rational
+from ftpmc.model.tree import FaultTree
 from ftpmc.native.engine import Engine, engine
-from ftpmc.native.weights import Weights, rational
+from ftpmc.native.weights import Weights
 from ftpmc.prism.constants import Free
 from ftpmc.prism.models import Encoding, encode
 from ftpmc.prism.queries import Query
 from ftpmc.storm.client import Job, Storm, Value
-from ftpmc.tree.formula import ALWAYS, DONE, TOP, Label, both
-from ftpmc.tree.model import FaultTree
 
 _STORM_SHARE = 0.9
 """Of the time, so that some is left to hand over the native formula alone."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from ftpmc.analysis.batch import VERBS, BatchResult, batch, keywords_of
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli.common import add_model, add_model_type, options_of
 from ftpmc.cli.parallel import add_executor
 from ftpmc.errors import InputError

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from ftpmc.analysis.cases import CaseResult, cases
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli import terminal
 from ftpmc.errors import InputError, suggestion
 

@@ -6,7 +6,7 @@ import argparse
 from typing import Any
 
 from ftpmc.analysis.check import check
-from ftpmc.analysis.results import Result, Results
+from ftpmc.analysis.results.base import Result, Results
 from ftpmc.cli import terminal
 from ftpmc.cli.common import add_model, add_model_type, options_of
 from ftpmc.errors import InputError

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from ftpmc.analysis.compare import CompareResult, compare
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli.common import add_model, options_of
 
 

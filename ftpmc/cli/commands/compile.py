@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from ftpmc.analysis.compile import CompileResult, compile
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli import terminal
 from ftpmc.cli.common import add_model, add_model_type, options_of
 from ftpmc.errors import InputError

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import sys
 
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli import terminal
 from ftpmc.cli.common import add_model, options_of
 from ftpmc.report.convert import FORMATS, ConvertResult, convert

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.cli.commands.convert import show
 from ftpmc.report.convert import ConvertResult
 
@@ -27,8 +27,8 @@ def run(arguments: argparse.Namespace) -> Results[ConvertResult]:
     """Run the command."""
     from ftpmc.analysis.multistate import dual
     from ftpmc.formats.multistate.writer import write
-    from ftpmc.formats.output import write_text
-    from ftpmc.tree.multistate.view import NO_INTERVALS
+    from ftpmc.model.multistate.view import NO_INTERVALS
+    from ftpmc.runtime.files import write_text
 
     tree = dual(arguments.model, top=arguments.top, data=arguments.data)
     text, path = write(tree), arguments.output

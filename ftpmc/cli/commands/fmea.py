@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 
 from ftpmc.analysis.fmea import DEFAULT_LIMIT, fmea
-from ftpmc.analysis.fmea.results import FmeaResult
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.fmea import FmeaResult
 from ftpmc.cli.common import add_model, read_model
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from ftpmc.analysis.loops import LoopsResult, loops
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,12 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ftpmc.analysis.optimize import GENERATIONS, METHODS, POPULATION, optimize
-from ftpmc.analysis.optimize.results import QUANTITIES, OptimizeResult
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.optimize import OptimizeResult
 from ftpmc.cli.common import add_model, read_model
+from ftpmc.design.quantities import QUANTITIES
 from ftpmc.errors import InputError, Location
+from ftpmc.formats import table
 from ftpmc.formats.numbers import parse_number
-from ftpmc.formats.output import check_target, write_rows, write_text
+from ftpmc.formats.output import write_rows
+from ftpmc.runtime.files import check_target, write_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -109,14 +112,12 @@ def _write_fronts(results: Results[OptimizeResult], path: str, inputs: Sequence[
 def _write_design(
     results: Results[OptimizeResult], design: str, path: str, inputs: Sequence[str]
 ) -> Results[OptimizeResult]:
-    from ftpmc.formats.save import WRITERS, format_of
-
     if len(results) > 1:
         raise InputError(f"--design needs one front. Give --top, of: {', '.join(r.top for r in results)}.")
     front = results[0].front
     number = len(front) if design == "last" else int(design[:20])
     if not 1 <= number <= len(front):
         raise InputError(f"there is no design {design}: the front has {len(front)}.")
-    text, warnings = WRITERS[format_of(path, None, list(WRITERS))](results[0].tree(front[number - 1]))
+    text, warnings = table.named(path, None).write(results[0].tree(front[number - 1]))
     write_text(path, text, inputs)
     return replace(results, warnings=(*results.warnings, *warnings))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ftpmc.cli.common import add_model, options_of
 
 if TYPE_CHECKING:
-    from ftpmc.analysis.results import Results
+    from ftpmc.analysis.results.base import Results
     from ftpmc.report.write import ReportResult
 
 
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Results[ReportResult]:
     """Run the command."""
     from ftpmc.report.write import (
-        write_report,
-    )  # imports every verb, which "ftpmc --help" should not wait for
+        write_report,  # imports every verb, which "ftpmc --help" should not wait for
+    )
 
     return write_report(arguments.sources, arguments.output, **options_of(arguments))

@@ -7,7 +7,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ftpmc.analysis.results import Results, Table
+from ftpmc.analysis.results.base import Results, Table
 from ftpmc.analysis.sweep import SweepResult, sweep
 from ftpmc.analysis.sweep.results import summary
 from ftpmc.cli import terminal
@@ -15,7 +15,7 @@ from ftpmc.cli.common import add_model, read_model
 from ftpmc.cli.parallel import add_executor
 from ftpmc.errors import InputError, Location
 from ftpmc.formats.numbers import quoted
-from ftpmc.formats.output import check_target, write_text
+from ftpmc.runtime.files import check_target, write_text
 
 _ROWS_SHOWN = 100
 

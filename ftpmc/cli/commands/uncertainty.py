@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from ftpmc.analysis.results import Results
+from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.uncertainty import QUANTILES, SAMPLES, UncertaintyResult, uncertainty
 from ftpmc.cli.common import add_model, options_of
 from ftpmc.cli.parallel import add_executor

@@ -9,9 +9,9 @@ from ftpmc.formats.nodes import Node
 from ftpmc.formats.numbers import parse_number
 from ftpmc.formats.yaml_events import read_event, read_text
 from ftpmc.formats.yaml_values import Parameters
-from ftpmc.synthesis.digraph.model import DEVIATIONS, Deviation, Edge, Variable
+from ftpmc.model.nodes import Event
+from ftpmc.synthesis.digraph.model import DEVIATIONS, Deviation, Edge, ProcessVariable
 from ftpmc.synthesis.digraph.validation import check_gain, check_value
-from ftpmc.tree.model import Event
 
 SECTIONS = ("variables", "events", "edges", "exclusive")
 
@@ -20,7 +20,7 @@ SECTIONS = ("variables", "events", "edges", "exclusive")
 class Parts:
     """What has been read so far."""
 
-    variables: list[Variable] = field(default_factory=list)
+    variables: list[ProcessVariable] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     exclusive: list[list[str]] = field(default_factory=list)
@@ -40,7 +40,7 @@ def read_variables(section: Node, parameters: Parameters, parts: Parts, prefix: 
     if section.is_list:
         items = section.items('"variables"')
         parts.variables += [
-            Variable(prefix + item.name("a variable"), location=item.location) for item in items
+            ProcessVariable(prefix + item.name("a variable"), location=item.location) for item in items
         ]
         return
     for short, node in section.mapping('"variables"').items():
@@ -49,7 +49,9 @@ def read_variables(section: Node, parameters: Parameters, parts: Parts, prefix: 
         given = (
             _deviations(entries["deviations"], what) if "deviations" in entries else dict.fromkeys(DEVIATIONS)
         )
-        variable = Variable(name, tuple(sorted(given)), read_text(entries, "label", what), node.location)
+        variable = ProcessVariable(
+            name, tuple(sorted(given)), read_text(entries, "label", what), node.location
+        )
         parts.variables.append(variable)
         for value, figures in given.items():
             if figures is not None:

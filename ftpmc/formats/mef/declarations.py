@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ftpmc.errors import located, suggestion
+from ftpmc.errors import Notice, suggestion
 from ftpmc.formats import notes
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.xml import Element
-from ftpmc.tree.model import Attributes
+from ftpmc.model.nodes import Attributes
 
 NOTE = "ftpmc"
 """The attribute that holds an element's note."""
@@ -166,11 +166,11 @@ class Declarations:
             if member.name in noted:
                 _read_note(member, noted[member.name].mapping("the note"))
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """Return the warning about event trees, if there are any."""
         if not self.skipped:
             return []
         names = [item.attrib.get("name", "") for item in self.skipped if item.tag == "define-event-tree"]
         listed = f" ({', '.join(names[:5])}{', ...' * (len(names) > 5)})" if names else ""
         problem = f"event trees{listed} are skipped; only the fault trees are analysed."
-        return [located(problem, self.skipped[0].location)]
+        return [Notice(problem, self.skipped[0].location)]

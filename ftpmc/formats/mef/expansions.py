@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 
 from ftpmc.errors import InputError
-from ftpmc.tree.expression import Expression, Value, unwrapped
-from ftpmc.tree.laws import evaluate
+from ftpmc.model.evaluation import evaluate
+from ftpmc.model.expression import Expression, Value, unwrapped
 
 MOST_TERMS = 100
 """The most phases or units that are written out."""

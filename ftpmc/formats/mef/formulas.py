@@ -10,7 +10,7 @@ from ftpmc.formats.mef.stochastic import only_child, truth
 from ftpmc.formats.notes import restore_gate
 from ftpmc.formats.numbers import parse_integer
 from ftpmc.formats.xml import Element
-from ftpmc.tree.model import Event, Gate, GateKind
+from ftpmc.model.nodes import Event, Gate, GateKind
 
 _REFERENCES = frozenset({"event", "gate", "basic-event", "house-event"})
 _CONNECTIVES = ("and", "or", "not", "xor", "iff", "nand", "nor", "atleast", "cardinality", "imply")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 
+from ftpmc.errors import Notice
 from ftpmc.formats import limits
 from ftpmc.formats.text import read_text
 from ftpmc.formats.xml import Element, parse_xml
@@ -17,7 +18,7 @@ class Includes:
 
     def __init__(self) -> None:
         self.files: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         self._characters = 0
 
     def expand(self, root: Element, chain: tuple[str, ...] = (), depth: int = 0) -> None:

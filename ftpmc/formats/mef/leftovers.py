@@ -5,16 +5,16 @@ from __future__ import annotations
 import os
 from contextlib import suppress
 
-from ftpmc.errors import InputError
+from ftpmc.errors import InputError, Notice
 from ftpmc.formats.text import read_text
 from ftpmc.formats.xml import Element, parse_xml
-from ftpmc.tree.laws import parameters_of
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.evaluation import parameters_of
+from ftpmc.model.tree import FaultTree
 
 _CONTAINERS = ("opsa-mef", "define-fault-tree", "define-component")
 
 
-def leftovers(tree: FaultTree) -> list[str]:
+def leftovers(tree: FaultTree) -> list[Notice]:
     """Return a warning, for a conversion, that names what the tree's files hold beyond the tree."""
     used = {parameter.location for parameter in parameters_of(tree).values()}
     found: set[str] = set()
@@ -36,4 +36,6 @@ def leftovers(tree: FaultTree) -> list[str]:
                 found.add("the units and attributes of parameters")
             if element.location not in used and element.find("attributes") is None:
                 found.add("parameters that nothing uses")
-    return [f"Not written, as no figure depends on them: {'; '.join(sorted(found))}."] if found else []
+    return (
+        [Notice(f"Not written, as no figure depends on them: {'; '.join(sorted(found))}.")] if found else []
+    )

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
+from ftpmc.errors import Notice, Topic
 from ftpmc.formats import notes
 from ftpmc.formats.expressions import bounded, checked
 from ftpmc.formats.mef.declarations import Declarations, Definition, describe
@@ -13,15 +14,19 @@ from ftpmc.formats.mef.formulas import Formulas
 from ftpmc.formats.mef.includes import Includes
 from ftpmc.formats.mef.stochastic import Values, only_child, truth
 from ftpmc.formats.nodes import Node
+from ftpmc.formats.table import Reading
 from ftpmc.formats.xml import Element
-from ftpmc.tree.expression import TIME, Expression
-from ftpmc.tree.model import CommonCause, Event, FaultTree, Gate
+from ftpmc.model.evaluation import needs_time
+from ftpmc.model.expression import TIME, Expression
+from ftpmc.model.nodes import CommonCause, Event, Gate
+from ftpmc.model.tree import FaultTree
 
 DEFAULT_TIME = 8760.0
 
 
-def read(roots: Sequence[Element], complete: Callable[[Event], Event] | None = None) -> FaultTree:
-    """Return the model that the documents define together. ``complete`` may give an event its figures."""
+def read(reading: Reading) -> FaultTree:
+    """Return the model that the documents define together."""
+    roots, complete = reading.roots, reading.complete
     includes, declarations = _declarations(roots)
     values, formulas = Values(declarations), Formulas(declarations.events)
     events = []
@@ -41,15 +46,21 @@ def read(roots: Sequence[Element], complete: Callable[[Event], Event] | None = N
         name=model.name or only.name or os.path.splitext(os.path.basename(roots[0].file))[0],
         label=model.label or only.label,
         time=notes.number_of(model.note, "time", 0) if values.time is None else values.time,
+        time_unit=notes.text_of(model.note, "time_unit", "h"),
         spread=notes.number_of(model.note, "spread", 1),
         common_causes=groups,
         files=[*(root.file for root in roots), *includes.files],
-        warnings=[*includes.warnings, *declarations.warnings()],
+        warnings=[*includes.warnings, *declarations.warnings(), *values.warnings.values()],
     )
     if groups:
-        from ftpmc.tree import common_cause
+        from ftpmc.model import common_cause
 
         common_cause.check(tree)
+    if tree.time is None and needs_time(tree):
+        remark = "The mission time is 8760 h, the default for Open-PSA models. Set another with --time."
+        return replace(
+            tree, time=DEFAULT_TIME, warnings=(*tree.warnings, Notice(remark, topic=Topic.DEFAULT_TIME))
+        )
     return tree
 
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ftpmc.errors import suggestion
+from ftpmc.errors import Notice, suggestion
 from ftpmc.formats.expressions import ParameterCache, bounded, check_depth
+from ftpmc.formats.mef import units
 from ftpmc.formats.mef.declarations import Declarations, Definition
 from ftpmc.formats.numbers import parse_integer, parse_number
 from ftpmc.formats.xml import Element
-from ftpmc.tree.expression import TIME, Expression, Value
-from ftpmc.tree.model import CommonCause
+from ftpmc.model.expression import TIME, Expression, Value
+from ftpmc.model.nodes import CommonCause
+from ftpmc.model.operators import LAWS
 
 _ARITHMETIC = (
     *("neg", "add", "sub", "mul", "div", "abs", "mod", "pow", "sqrt", "exp", "log", "log10", "ceil", "floor"),
@@ -52,6 +54,7 @@ class Values:
         self._declarations = declarations
         self._cache = ParameterCache()
         self.time: float | None = None
+        self.warnings: dict[object, Notice] = {}
         for definition in declarations.parameters.definitions:
             self._parameter(definition, 0)
 
@@ -74,6 +77,12 @@ class Values:
                 hint = self._declarations.parameters.hint(name := element.require("name"))
                 raise element.error(f'the parameter "{name}" is not defined.{hint}')
             _check_unit(element, definition.element.attrib.get("unit"))
+            if (unit := self._unit(element, scope)) in units.OTHER_THAN_HOURS:
+                self.warnings[id(element)] = Notice(
+                    f'"{definition.name}" is in {unit}, but not all the rates and times beside it declare a unit. '
+                    "Those are taken as they stand. Give each a unit, in a law, to have them converted.",
+                    element.location,
+                )
             return self._parameter(definition, depth)
         if tag == "ite" and len(children) != 3:
             raise element.error(f"<ite> has {len(children)} arguments, but takes 3.")
@@ -81,10 +90,27 @@ class Values:
             children = [*_pairs(children[:-1], "case"), *children[-1:]]
         elif tag == "histogram":
             children = [*children[:1], *_pairs(children[1:], "bin")]
+            remark = (
+                "a histogram's bin is read as SCRAM reads it, as an upper bound and a weight. Open-PSA's text "
+                "has an upper bound and a value, which gives another mean."
+            )
+            self.warnings.setdefault(tag, Notice(remark, element.location))
         elif tag != "ite" and tag not in OPERATORS:
             raise element.error(f"<{tag}> is not supported in an expression.{suggestion(tag, OPERATORS)}")
         arguments = [self.read(child, scope, depth + 1) for child in children]
-        return bounded(Expression(OPERATORS.get(tag, "switch"), tuple(arguments), location=element.location))
+        found = bounded(Expression(OPERATORS.get(tag, "switch"), tuple(arguments), location=element.location))
+        if found.operator in LAWS:
+            found, complete = units.converted(found, [self._unit(child, scope) for child in children])
+            for child in children if complete else ():
+                self.warnings.pop(id(child), None)
+        return found
+
+    def _unit(self, element: Element, scope: str) -> str | None:
+        """Return the unit that a reference or its parameter declares."""
+        definition = (
+            self._declarations.parameters.find(element, scope) if element.tag == "parameter" else None
+        )
+        return element.attrib.get("unit") or (definition.element.attrib.get("unit") if definition else None)
 
     def _parameter(self, definition: Definition, depth: int) -> Value:
         body = only_child(definition.element, definition.body, "expression")
@@ -142,4 +168,6 @@ def _pairs(elements: list[Element], tag: str) -> list[Element]:
 def _check_unit(reference: Element, defined: str | None) -> None:
     unit = reference.attrib.get("unit")
     if unit and defined and unit != defined:
-        raise reference.error(f"this is used in {unit} but given in {defined}, and units are not converted.")
+        raise reference.error(
+            f"this is used in {unit} but given in {defined}, and a reference is not converted."
+        )

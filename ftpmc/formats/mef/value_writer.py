@@ -10,9 +10,9 @@ from ftpmc.errors import InputError
 from ftpmc.formats.mef.expansions import EXPANSIONS, glm
 from ftpmc.formats.mef.stochastic import OPERATORS
 from ftpmc.formats.numbers import spell
-from ftpmc.tree.expression import TIME, Expression, Value, parameter, walk
-from ftpmc.tree.laws import evaluate
-from ftpmc.tree.operators import DEVIATES
+from ftpmc.model.evaluation import evaluate
+from ftpmc.model.expression import TIME, Expression, Value, parameter, walk
+from ftpmc.model.operators import DEVIATES
 
 _TAGS = {operator: tag for tag, operator in OPERATORS.items()}
 _NEED_TWO = ("add", "sub", "mul", "div", "min", "max", "mean")

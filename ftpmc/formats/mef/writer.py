@@ -10,6 +10,7 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
+from ftpmc.errors import Notice
 from ftpmc.formats import notes
 from ftpmc.formats.mef.declarations import NOTE, tidy
 from ftpmc.formats.mef.reader import DEFAULT_TIME
@@ -17,16 +18,17 @@ from ftpmc.formats.mef.stochastic import MODELS
 from ftpmc.formats.mef.value_writer import Lowering, Tag, expression, law_note
 from ftpmc.formats.numbers import spell
 from ftpmc.formats.rewrites import Rewriter
-from ftpmc.tree.expression import Expression, Value
-from ftpmc.tree.laws import needs_time, parameters_of
-from ftpmc.tree.model import DYNAMIC, CommonCause, Event, FaultTree, Gate
+from ftpmc.model.evaluation import needs_time, parameters_of
+from ftpmc.model.expression import Expression, Value
+from ftpmc.model.nodes import DYNAMIC, CommonCause, Event, Gate
+from ftpmc.model.tree import FaultTree
 
 _LETTERS = "A-Za-z_À-ÖØ-öø-ÿ"
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _MOST_NESTED = 20
 
 
-def write(tree: FaultTree) -> tuple[str, Sequence[str]]:
+def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as XML, and warnings about what was rewritten."""
     rewriter = Rewriter(tree, "Open-PSA")
     for gate in tree.gates:
@@ -84,10 +86,12 @@ class _Writer:
         ]
         if lowering.expanded:
             laws = " or ".join(sorted(lowering.expanded))
-            self.rewriter.warnings.append(f"Open-PSA has no {laws} law, so it is written out as a formula.")
+            self.rewriter.warnings.append(
+                Notice(f"Open-PSA has no {laws} law, so it is written out as a formula.")
+            )
         if needs_time(tree) and tree.time is None:
             self.rewriter.warnings.append(
-                "The model has no mission time. Open-PSA tools take 8760 h unless told."
+                Notice("The model has no mission time. Open-PSA tools take 8760 h unless told.")
             )
         return replace(tree, events=events, common_causes=groups)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ftpmc.errors import InputError, suggestion
 from ftpmc.formats.numbers import quoted
-from ftpmc.tree.multistate.model import RELATIONS, Call, StateNode, Term, decimal, spell
+from ftpmc.model.multistate.nodes import RELATIONS, Call, StateNode, Term, decimal, spell
 
 MOST_SYMBOLS = 20_000
 DEEPEST = 40

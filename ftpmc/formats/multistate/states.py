@@ -11,10 +11,10 @@ from ftpmc.errors import suggestion
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.numbers import NUMBER, quoted
 from ftpmc.formats.yaml_events import read_text
-from ftpmc.tree.multistate.chances import normalised
-from ftpmc.tree.multistate.lowering import MOST_STATES
-from ftpmc.tree.multistate.model import Distribution, StateEvent, StateNode, decimal, spell
-from ftpmc.tree.validation import TOLERANCE
+from ftpmc.model.multistate.distributions import normalised
+from ftpmc.model.multistate.lowering import MOST_STATES
+from ftpmc.model.multistate.nodes import Distribution, StateEvent, StateNode, decimal, spell
+from ftpmc.model.validation import TOLERANCE
 
 ANY = ("any", "*")
 """What a table's cell says to match every state."""

@@ -9,8 +9,10 @@ from typing import Any
 from ftpmc.formats.multistate.formula import unparse
 from ftpmc.formats.multistate.states import ANY, EVENT_KEYS
 from ftpmc.formats.yaml_tree import FORMAT
-from ftpmc.tree.model import FaultTree
-from ftpmc.tree.multistate.model import Lookup, MultistateTree, StateEvent, StateGate, StateNode
+from ftpmc.model.exact import rational
+from ftpmc.model.multistate.nodes import Lookup, StateEvent, StateGate, StateNode
+from ftpmc.model.multistate.tree import MultistateTree
+from ftpmc.model.tree import FaultTree
 
 
 def write(view: FaultTree) -> str:
@@ -65,7 +67,7 @@ def _given(entries: dict[str, Any]) -> dict[str, Any]:
 def _number(number: Fraction) -> int | float | str:
     if number.denominator == 1:
         return number.numerator
-    return float(number) if Fraction(repr(float(number))) == number else str(number)
+    return float(number) if rational(float(number)) == number else str(number)
 
 
 def _state(node: StateNode, state: Fraction) -> int | float | str:

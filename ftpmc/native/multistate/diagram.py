@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 from ftpmc.limits import Limits
-from ftpmc.tree.multistate.network import Network
+from ftpmc.model.multistate.network import Network
 
 BYTES_PER_ENTRY = 250
 """A node or a remembered result, with its share of the dictionary."""

@@ -14,8 +14,8 @@ from itertools import product
 from typing import Any
 
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.network import Network
 from ftpmc.native.weights import Number
-from ftpmc.tree.multistate.network import Network
 
 LARGEST_FACTOR = 20_000_000
 """Entries of the largest array. Whole numbers of any size, for exact answers, get a twentieth of that."""
@@ -27,22 +27,24 @@ Joint = dict[tuple[int, ...], Number]
 
 
 def convolve(
-    network: Network, roots: Sequence[int], odds: Mapping[int, Sequence[Number]], limits: Limits
+    network: Network, roots: Sequence[int], distribution: Mapping[int, Sequence[Number]], limits: Limits
 ) -> dict[int, Sequence[Number]]:
-    """Return the odds of the events, and of each operation whose operands are independent and its own."""
+    """Return the distribution of the events, and of each operation whose operands are independent and its own."""
     cone = network.cone(roots)
     uses = Counter([*roots, *(operand for index in cone for operand in network[index].operands)])
     known: dict[int, Sequence[Number]] = {}
     for index in cone:
         operation = network[index]
         if not operation.operands:
-            known[index] = odds.get(index, (1,))
+            known[index] = distribution.get(index, (1,))
         elif all(x in known and (uses[x] == 1 or network[x].kind == "constant") for x in operation.operands):
             limits.check(_ACTIVITY)
             function, found = operation.function, defaultdict[int, Number](int)
             values = product(*(network[x].values for x in operation.operands))
-            for inputs, chances in zip(values, product(*(known[x] for x in operation.operands)), strict=True):
-                found[function(*inputs)] += math.prod(chances)
+            for inputs, probabilities in zip(
+                values, product(*(known[x] for x in operation.operands)), strict=True
+            ):
+                found[function(*inputs)] += math.prod(probabilities)
             known[index] = [found[value] for value in operation.values]
     return known
 

@@ -8,26 +8,26 @@ from fractions import Fraction
 from functools import partial
 
 from ftpmc.limits import Limits, progress
+from ftpmc.model.multistate.distributions import Distributions, Intervals
+from ftpmc.model.multistate.network import FALLING, RISING, Network
+from ftpmc.native.bdd.scheduler import Split, best_ratio
 from ftpmc.native.multistate.diagram import Diagrams
 from ftpmc.native.multistate.elimination import Joint, convolve, eliminate
-from ftpmc.native.scheduler import Split, best_ratio
 from ftpmc.native.weights import Number
-from ftpmc.tree.multistate.chances import Chances, Intervals
-from ftpmc.tree.multistate.network import FALLING, RISING, Network
 
 Test = Callable[[tuple[int, ...]], bool]
 """Whether something holds, from the values of the roots."""
 
 
-def best_odds(intervals: Intervals, preference: Sequence[int]) -> list[Fraction]:
+def best_distribution(intervals: Intervals, preference: Sequence[int]) -> list[Fraction]:
     """Return the distribution within the intervals that gives the most to the states preferred."""
-    odds = [low for low, _ in intervals]
-    spare = 1 - sum(odds)
+    distribution = [low for low, _ in intervals]
+    spare = 1 - sum(distribution)
     for state in preference:
-        given = min(spare, intervals[state][1] - odds[state])
-        odds[state] += given
+        given = min(spare, intervals[state][1] - distribution[state])
+        distribution[state] += given
         spare -= given
-    return odds
+    return distribution
 
 
 class Engine:
@@ -37,7 +37,7 @@ class Engine:
         self,
         network: Network,
         roots: Sequence[int],
-        chances: Chances,
+        probabilities: Distributions,
         order: Callable[[], Sequence[int]],
         limits: Limits,
         *,
@@ -45,8 +45,8 @@ class Engine:
     ) -> None:
         self._network, self._roots, self._order, self._limits = network, roots, order, limits
         self._exact, self._number = exact, Fraction if exact else float
-        self._mixture = chances.mixture()
-        self._ranged = chances.intervals.keys() & set(network.cone(roots))
+        self._mixture = probabilities.mixture()
+        self._ranged = probabilities.intervals.keys() & set(network.cone(roots))
         self._joints: dict[tuple[int, int], Joint] = {}
         self._built: tuple[Diagrams, int] | None = None
 
@@ -62,9 +62,9 @@ class Engine:
         """Return, for each environment, the greatest or least P(goal | condition) over the schedulers."""
         trend = self._trend(goal) if condition is None else None
         found: list[Number | None] = []
-        for at, (_, chances) in enumerate(self._mixture):
+        for at, (_, probabilities) in enumerate(self._mixture):
             if self._ranged and trend is None:
-                optimise = partial(self._optimise, chances, goal, condition)
+                optimise = partial(self._optimise, probabilities, goal, condition)
                 found.append(
                     best_ratio(optimise, greatest) if condition else optimise(2 * greatest - 1, 0)[0]
                 )
@@ -76,9 +76,9 @@ class Engine:
 
     def _split(self, joint: Joint, goal: Test, condition: Test | None) -> Split:
         sums = [self._number(0)] * 2
-        for values, chance in joint.items():
+        for values, probability in joint.items():
             if condition is None or condition(values):
-                sums[not goal(values)] += chance
+                sums[not goal(values)] += probability
         return sums[0], sums[1]
 
     def _trend(self, goal: Test) -> int | None:
@@ -98,17 +98,19 @@ class Engine:
         """Return the roots' distribution, with the ranged events nominal or set to push the root up or down."""
         if (environment, push) not in self._joints:
             progress("working out the distribution of the states")
-            network, chances = self._network, self._mixture[environment][1]
-            given = dict(chances.odds)
+            network, probabilities = self._network, self._mixture[environment][1]
+            given = dict(probabilities.distribution)
             trends = network.trends(self._roots[0]) if push else {}
-            for event in trends.keys() & chances.intervals.keys():
+            for event in trends.keys() & probabilities.intervals.keys():
                 states = range(len(given[event]))
                 upwards = (trends[event] == RISING) == (push > 0)
-                given[event] = best_odds(chances.intervals[event], states[::-1] if upwards else states)
-            odds = {event: [self._number(p) for p in own] for event, own in given.items()}
-            leaves = convolve(network, self._roots, odds, self._limits)
+                given[event] = best_distribution(
+                    probabilities.intervals[event], states[::-1] if upwards else states
+                )
+            distribution = {event: [self._number(p) for p in own] for event, own in given.items()}
+            leaves = convolve(network, self._roots, distribution, self._limits)
             joint = eliminate(network, self._roots, leaves, self._exact, self._limits)
-            self._joints[environment, push] = self._flow(odds) if joint is None else joint
+            self._joints[environment, push] = self._flow(distribution) if joint is None else joint
         return self._joints[environment, push]
 
     def _diagram(self) -> tuple[Diagrams, int]:
@@ -119,18 +121,22 @@ class Engine:
             self._built = diagrams, diagrams.apply(lambda *values: values, roots, {})
         return self._built
 
-    def _flow(self, odds: Mapping[int, Sequence[Number]]) -> Joint:
+    def _flow(self, distribution: Mapping[int, Sequence[Number]]) -> Joint:
         """Return the roots' distribution by sending the probability down their diagram."""
         diagrams, root = self._diagram()
         reached = defaultdict[int, Number](int, {root: self._number(1)})
         for node in reversed(diagrams.below(root)):
             if children := diagrams.children[node]:
                 here = reached.pop(node, 0)
-                for child, chance in zip(children, odds[diagrams.order[diagrams.levels[node]]], strict=True):
-                    reached[child] += here * chance
-        return {diagrams.values[node]: chance for node, chance in reached.items() if chance}
+                for child, probability in zip(
+                    children, distribution[diagrams.order[diagrams.levels[node]]], strict=True
+                ):
+                    reached[child] += here * probability
+        return {diagrams.values[node]: probability for node, probability in reached.items() if probability}
 
-    def _optimise(self, chances: Chances, goal: Test, condition: Test | None, a: Number, b: Number) -> Split:
+    def _optimise(
+        self, probabilities: Distributions, goal: Test, condition: Test | None, a: Number, b: Number
+    ) -> Split:
         """Return P(goal and condition) and P(condition alone) where a × the one + b × the other is greatest."""
         diagrams, root = self._diagram()
         self._limits.check("the scheduler's extremes")
@@ -141,11 +147,13 @@ class Engine:
                 splits[node] = self._split({diagrams.values[node]: self._number(1)}, goal, condition)
                 continue
             event, below = diagrams.order[diagrams.levels[node]], [splits[x] for x in diagrams.children[node]]
-            intervals, states = chances.intervals.get(event), range(len(below))
+            intervals, states = probabilities.intervals.get(event), range(len(below))
             ranks = sorted(states, key=lambda s: -a * below[s][0] - b * below[s][1]) if intervals else ()
             if (key := (event, tuple(ranks))) not in known:
-                odds = best_odds(intervals, ranks) if intervals else chances.odds[event]
-                known[key] = [self._number(p) for p in odds]
+                distribution = (
+                    best_distribution(intervals, ranks) if intervals else probabilities.distribution[event]
+                )
+                known[key] = [self._number(p) for p in distribution]
             met, missed = (
                 sum(p * x[side] for p, x in zip(known[key], below, strict=True)) for side in (0, 1)
             )

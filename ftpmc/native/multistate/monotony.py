@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.network import FALLING, Network
 from ftpmc.native.multistate.diagram import Diagrams
-from ftpmc.tree.multistate.network import FALLING, Network
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from dataclasses import dataclass, field
 from itertools import accumulate, count
 
 from ftpmc.limits import Limits
+from ftpmc.model.multistate.distributions import Probabilities
+from ftpmc.model.multistate.network import Network
 from ftpmc.native.multistate.diagram import Diagrams, Step
-from ftpmc.tree.multistate.chances import Odds
-from ftpmc.tree.multistate.network import Network
 
 _NONE, _ONE = 0, 1
 _ACTIVITY = "the listing of the vectors"
@@ -58,7 +58,9 @@ class Structure:
         (self._root,) = self._whole.build(network, [root])
         self._nodes = self._whole.below(self._root)
 
-    def vectors(self, solves: Callable[[int], bool], cuts: bool, odds: Mapping[int, Odds]) -> Vectors:
+    def vectors(
+        self, solves: Callable[[int], bool], cuts: bool, distribution: Mapping[int, Probabilities]
+    ) -> Vectors:
         """Return the minimal vectors at which the root's value ``solves``: downwards for ``cuts``."""
         whole, turn = self._whole, -1 if cuts else 1
         truth, family = (Diagrams(whole.order, whole.limits, sparse=sparse) for sparse in (False, True))
@@ -91,7 +93,9 @@ class Structure:
                     for child, before in zip(children, (_NONE, *children), strict=False)
                 )
                 minimal[node] = family.node(truth.levels[node], tuple(parts))
-        weights = [[1.0, *map(float, list(accumulate(odds[x][::-turn]))[-2::-1])] for x in whole.order]
+        weights = [
+            [1.0, *map(float, list(accumulate(distribution[x][::-turn]))[-2::-1])] for x in whole.order
+        ]
         return Vectors(family, minimal[image[self._root]], weights)
 
 
@@ -117,18 +121,18 @@ class Vectors:
         tally, stack, cutoff = Tally(), [(self._root, 0, 1.0)] * (self._root != _NONE), cutoff * _ROUNDING
         while stack:
             family.limits.check(_ACTIVITY)
-            node, moved, chance = stack.pop()
-            if chance * least[node] < cutoff <= chance * most[node] and (
+            node, moved, probability = stack.pop()
+            if probability * least[node] < cutoff <= probability * most[node] and (
                 max_order is None or moved <= max_order
             ):
-                stack += [(x, moved + (steps > 0), chance * w) for steps, w, x in self._branches(node)]
+                stack += [(x, moved + (steps > 0), probability * w) for steps, w, x in self._branches(node)]
                 continue
             for order, (number, mass) in orders[node].items():
-                if chance * least[node] >= cutoff and (max_order is None or moved + order <= max_order):
+                if probability * least[node] >= cutoff and (max_order is None or moved + order <= max_order):
                     tally.kept[moved + order] += number
                 else:
                     tally.omitted += number
-                    tally.omitted_probability += chance * mass
+                    tally.omitted_probability += probability * mass
         return tally
 
     def probability(self, combine: Callable[[list[float]], float]) -> float:
@@ -145,23 +149,23 @@ class Vectors:
             family.limits.check(_ACTIVITY)
             if len(heap) * 400 > family.limits.bytes:
                 raise family.limits.out_of_memory(_ACTIVITY)
-            *_, node, chance, moved = heapq.heappop(heap)
+            *_, node, probability, moved = heapq.heappop(heap)
             while node != _ONE:
                 event = family.order[family.levels[node]]
                 best, *others = sorted(
                     (
-                        -chance * w * most[x],
+                        -probability * w * most[x],
                         -next(ties),
                         x,
-                        chance * w,
+                        probability * w,
                         (*moved, (event, steps)) if steps else moved,
                     )
                     for steps, w, x in self._branches(node)
                 )
                 for other in others:
                     heapq.heappush(heap, other)
-                *_, node, chance, moved = best
-            yield moved, chance
+                *_, node, probability, moved = best
+            yield moved, probability
 
     def _branches(self, node: int) -> list[tuple[int, float, int]]:
         weights = self._weights[self._family.levels[node]]

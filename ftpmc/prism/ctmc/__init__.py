@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ftpmc.prism.statements import Statement, tokens, unquote
-from ftpmc.tree.model import FaultTree
+from ftpmc.model.tree import FaultTree
+from ftpmc.query.statements import Statement, tokens, unquote
 
 TIMED_PROPERTIES = ("unreliability", "unavailability", "steady_state", "mttf")
 

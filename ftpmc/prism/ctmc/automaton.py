@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ftpmc.model.nodes import Event, Gate
 from ftpmc.prism.ctmc.elements import Elements
 from ftpmc.prism.ctmc.parts import Command, joining
 from ftpmc.prism.terms import Value, conjunction, disjunction, negation
-from ftpmc.tree.model import Event, Gate
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from ftpmc.model.dynamic.system import closure
 from ftpmc.prism.ctmc.elements import Elements
 from ftpmc.prism.ctmc.parts import Command, Updates, joining
 from ftpmc.prism.terms import Value, conjunction, disjunction
-from ftpmc.tree.dynamic_system import closure
 
 _MOST_CLEARED = 120
 """Clearing takes a command for a pair of events, so it is left out above this many events."""

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from ftpmc.limits import Limits
+from ftpmc.model.dynamic.system import RESTRICTIONS, System
+from ftpmc.model.dynamic.validation import chain_of
+from ftpmc.model.nodes import Event, Gate
 from ftpmc.prism.ctmc.instants import Instants
 from ftpmc.prism.ctmc.logic import Logic, Vocabulary
-from ftpmc.prism.ctmc.parts import Coin, Command, Element, Updates, Variable
+from ftpmc.prism.ctmc.parts import Coin, Command, Element, StateVariable, Updates
 from ftpmc.prism.ctmc.relevance import Relevance
 from ftpmc.prism.names import Names
 from ftpmc.prism.terms import (
@@ -22,9 +25,6 @@ from ftpmc.prism.terms import (
     negation,
     total,
 )
-from ftpmc.tree.dynamic_checks import chain_of
-from ftpmc.tree.dynamic_system import RESTRICTIONS, System
-from ftpmc.tree.model import Event, Gate
 
 
 class Elements:
@@ -121,10 +121,10 @@ class Elements:
         return commands
 
     def is_drawn(self, name: str) -> bool:
-        """Return whether an event's state at time 0 takes a step: by chance, or because its turn matters."""
-        chance = self.laws[name].probability
-        return 0 < chance < 1 or (
-            chance == 1 and bool(self.instants.obstacle) and self.instants.is_sensitive(name)
+        """Return whether an event's state at time 0 takes a step: by probability, or because its turn matters."""
+        probability = self.laws[name].probability
+        return 0 < probability < 1 or (
+            probability == 1 and bool(self.instants.obstacle) and self.instants.is_sensitive(name)
         )
 
     def _event(self, event: Event) -> Element:
@@ -138,12 +138,12 @@ class Elements:
         }
         element.constants = {words(key, name): value for key, value in given.items() if value}
         if law.phases > 1:
-            element.variables.append(Variable(words("phase", name), "phase", 0, law.phases))
+            element.variables.append(StateVariable(words("phase", name), "phase", 0, law.phases))
             return element
         own = self.logic.own(name)
         assert isinstance(own, str)
         role = "down" if self.logic.dependencies(name) and not self.instants.obstacle else "failed"
-        element.variables.append(Variable(own, role, law.probability == 1 and not self.is_drawn(name)))
+        element.variables.append(StateVariable(own, role, law.probability == 1 and not self.is_drawn(name)))
         if self.is_drawn(name):
             self._coin(element, "p", law.probability, own)
         return element
@@ -151,9 +151,9 @@ class Elements:
     def _gate(self, gate: Gate) -> Element:
         element = Element(gate, self.words("gate", gate.name))
         for variable, role, about, start in self.logic.remembered.get(gate.name, ()):
-            element.variables.append(Variable(variable, role, start, about=about))
+            element.variables.append(StateVariable(variable, role, start, about=about))
         if gate.mask or (gate.kind == "fdep" and gate.probability < 1):
-            element.variables.append(Variable(passes := self.words("passes", gate.name), "passes"))
+            element.variables.append(StateVariable(passes := self.words("passes", gate.name), "passes"))
             self._coin(element, "mask" if gate.mask else "p", gate.mask or gate.probability, passes)
         return element
 
@@ -161,7 +161,7 @@ class Elements:
         name = element.node.name
         constant, drawn = self.words(prefix, name), self.words("drawn", name)
         element.constants[constant] = value
-        element.variables.append(Variable(drawn, "drawn"))
+        element.variables.append(StateVariable(drawn, "drawn"))
         sides: list[Value] = [constant, difference(1, constant)]
         heads, tails = reversed(sides) if prefix == "mask" else sides
         self.coins[name] = Coin(drawn, outcome, heads, tails)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 
-from ftpmc.tree.dynamic_system import ORDERED, RESTRICTIONS, System
-from ftpmc.tree.laws import Markov
-from ftpmc.tree.model import CONSTRAINTS, Gate
+from ftpmc.model.dynamic.system import ORDERED, RESTRICTIONS, System
+from ftpmc.model.laws.record import PhaseType
+from ftpmc.model.nodes import CONSTRAINTS, Gate
 
 
 class Instants:
@@ -16,13 +16,13 @@ class Instants:
     def __init__(
         self,
         system: System,
-        laws: Mapping[str, Markov],
+        laws: Mapping[str, PhaseType],
         observed: Collection[str],
         lingering: Collection[str],
     ) -> None:
         self._system, self._laws, self._observed, self._lingering = system, laws, observed, lingering
         self._masked = [gate.name for gate in system.gates() if gate.mask]
-        self._chances = [name for name, law in laws.items() if 0 < law.probability < 1]
+        self._probabilities = [name for name, law in laws.items() if 0 < law.probability < 1]
 
     @cached_property
     def obstacle(self) -> str | None:
@@ -78,7 +78,7 @@ class Instants:
     def _at_the_start(self) -> Iterator[str]:
         """A CTMC has one initial state, so a draw is put off to the first failure where nothing can tell."""
         system = self._system
-        coins = [*self._chances, *self._masked]
+        coins = [*self._probabilities, *self._masked]
         for name, law in self._laws.items():
             if law.rate and 0 < law.probability < 1:
                 yield f'"{name}" may have failed at time 0'

@@ -6,11 +6,11 @@ import math
 import re
 
 from ftpmc.errors import InputError, suggestion
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism import library
 from ftpmc.prism.ctmc import TIMED_PROPERTIES
-from ftpmc.prism.render import render
-from ftpmc.prism.statements import Statement, statements
-from ftpmc.tree.model import FaultTree
+from ftpmc.query.statements import Statement, statements
+from ftpmc.templating import render
 
 _BOUNDED = ("top", "contribution", "threshold")
 """The untimed properties that carry over, with the mission time as their bound."""

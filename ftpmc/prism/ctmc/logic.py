@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from ftpmc.model.dynamic.system import ORDERED, System
+from ftpmc.model.laws.record import PhaseType
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 from ftpmc.prism.names import Names
 from ftpmc.prism.terms import Term, Value, conjunction, count, disjunction, exceeds, negation
-from ftpmc.tree.dynamic_system import ORDERED, System
-from ftpmc.tree.laws import Markov
-from ftpmc.tree.model import CONSTRAINTS, Event, Gate
 
 
 class Vocabulary:
@@ -57,7 +57,7 @@ class Logic:
     def __init__(
         self,
         system: System,
-        laws: Mapping[str, Markov],
+        laws: Mapping[str, PhaseType],
         words: Vocabulary,
         *,
         forwarding: bool,

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from ftpmc.limits import Limits
+from ftpmc.model.dynamic.system import System
 from ftpmc.prism.ctmc import automaton, chain
 from ftpmc.prism.ctmc.elements import Elements
 from ftpmc.prism.names import Names
-from ftpmc.prism.render import render
 from ftpmc.prism.terms import Term, Value, conjunction, negation, size
-from ftpmc.tree.dynamic_system import System
+from ftpmc.templating import render
 
 MOST_SYMBOLS = 5_000_000
 """PRISM and Storm write formulas out in full. Beyond this length, neither gets through a model."""

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ftpmc.model.dynamic.system import Node
 from ftpmc.prism.terms import Term, Value, conjunction, negation
-from ftpmc.tree.dynamic_system import Node
 
 Updates = Mapping[str, Value]
 
 
 @dataclass(frozen=True)
-class Variable:
+class StateVariable:
     """A truth value, or with ``last`` a count from 0. The templates word its ``role``, ``about`` an input."""
 
     name: str
@@ -46,7 +46,7 @@ class Element:
     module: str
     constants: dict[str, float] = field(default_factory=dict)
     formulas: list[Term] = field(default_factory=list)
-    variables: list[Variable] = field(default_factory=list)
+    variables: list[StateVariable] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
 
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Literal
 
-from ftpmc.errors import InputError, located
+from ftpmc.errors import InputError, Notice
+from ftpmc.logic.formula import DONE, MASKED, Combination, Formula, Label, labels_in
 from ftpmc.prism.queries import Labels, read_query
-from ftpmc.prism.statements import Statement, tokens
-from ftpmc.tree.formula import DONE, MASKED, Combination, Formula, Label, labels_in
+from ftpmc.query.statements import Statement, tokens
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?"
 _HEAD = re.compile(
@@ -29,9 +29,9 @@ _EVENTUALLY = re.compile(
 
 @dataclass(frozen=True)
 class Measure:
-    """The chance that a goal has held ``by`` a time, or holds ``at`` it; or the ``mean`` time until it does.
+    """The probability that a goal has held ``by`` a time, or holds ``at`` it; or the ``mean`` time until it does.
 
-    An infinite time means ever, or in the long run. The query asks for 1 minus that chance if ``opposite``.
+    An infinite time means ever, or in the long run. The query asks for 1 minus that probability if ``opposite``.
     A ``conjoined`` goal was written (F a) & (F b), so the measure only holds if failures last.
     """
 
@@ -91,7 +91,7 @@ def read_timed_query(statement: Statement, labels: Labels) -> TimedQuery:
     measure = written and _measure(operator, written["body"], labels)
     if measure and measure.kind == "by" and math.isinf(measure.time):
         remark = f"{statement.text} has no time bound, so it asks whether that ever happens. Give one, as in F<=100."
-        warnings.append(located(remark, statement.location))
+        warnings.append(Notice(remark, statement.location))
     return TimedQuery(
         statement,
         storm,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from ftpmc.limits import Limits
-from ftpmc.tree.dynamic_system import System, closure
-from ftpmc.tree.model import CONSTRAINTS, Gate
+from ftpmc.model.dynamic.system import System, closure
+from ftpmc.model.nodes import CONSTRAINTS, Gate
 
 _MOST_WORK = 3_000_000
 """Gates times nodes beyond which only the observed nodes are tried: no such chain can be built anyway."""

@@ -1,11 +1,11 @@
-"""The part of a network that one sweep evaluates, with each sum, minimum or maximum as one operation."""
+"""The part of a network that one scan evaluates, with each sum, minimum or maximum as one operation."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from ftpmc.tree.multistate.network import ASSOCIATIVE, Network
+from ftpmc.model.multistate.network import ASSOCIATIVE, Network
 
 _MOST_PARENTS = 4
 """A value with more parents is kept in one variable, rather than added to each parent's at once."""

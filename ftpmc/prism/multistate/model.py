@@ -1,4 +1,4 @@
-"""The PRISM text of a multistate tree: the sweep, the probabilities of its draws, and the labels."""
+"""The PRISM text of a multistate tree: the scan, the probabilities of its draws, and the labels."""
 
 from __future__ import annotations
 
@@ -8,14 +8,15 @@ from fractions import Fraction
 from itertools import product
 
 from ftpmc.limits import Limits, progress
+from ftpmc.model.multistate.distributions import Distributions, Intervals, Probabilities
+from ftpmc.model.multistate.nodes import Level, is_decimal, spell
+from ftpmc.model.multistate.tree import MultistateTree
 from ftpmc.prism.multistate.graph import Graph
-from ftpmc.prism.multistate.plan import WHOLE, Plan
-from ftpmc.prism.multistate.sweep import Sweep
+from ftpmc.prism.multistate.plan import WHOLE, MultistatePlan
+from ftpmc.prism.multistate.scan import Scan
 from ftpmc.prism.multistate.terms import apply
 from ftpmc.prism.names import Names
-from ftpmc.prism.render import render
-from ftpmc.tree.multistate.chances import Chances, Intervals, Odds
-from ftpmc.tree.multistate.model import Level, MultistateTree, is_decimal, spell
+from ftpmc.templating import render
 
 
 @dataclass(frozen=True)
@@ -40,57 +41,59 @@ def corners(intervals: Intervals) -> list[tuple[Fraction, ...]]:
 
 
 class Model:
-    """Writes a plan as PRISM: whole, or with Storm's answers for its modules among the chances."""
+    """Writes a plan as PRISM: whole, or with Storm's answers for its modules among the probabilities."""
 
-    def __init__(self, tree: MultistateTree, plan: Plan, limits: Limits) -> None:
+    def __init__(self, tree: MultistateTree, plan: MultistatePlan, limits: Limits) -> None:
         self._tree, self._network, self._plan, self._limits = tree, tree.network, plan, limits
         self._names = Names(tree.nodes)
 
-    def text(self, chances: Chances, labels: Mapping[str, Level], *, mdp: bool, modular: bool = False) -> str:
+    def text(
+        self, probabilities: Distributions, labels: Mapping[str, Level], *, mdp: bool, modular: bool = False
+    ) -> str:
         """Return the model with a label for each level. If ``modular``, each module is a single draw."""
         progress("writing the PRISM model")
         plan, network = self._plan, self._network
-        sweep = self._sweep(plan.roots, plan.orders[WHOLE] if modular else plan.events())
+        scan = self._scan(plan.roots, plan.orders[WHOLE] if modular else plan.events())
         rows = []
         for label, level in labels.items():
             index = network.outputs[level.node]
             held = [x for x in network[index].values if level.holds(network.state(level.node, x))]
             bound = level.state * network.scales[level.node]
             if bound.denominator == 1 and held and abs(bound) <= max(map(abs, network[index].values)):
-                test = apply(level.relation, sweep.result(index), int(bound))
+                test = apply(level.relation, scan.result(index), int(bound))
             elif level.relation in ("=", "!=") or not held:
                 test = int(bool(held))
             else:
                 upper = ">" in level.relation
-                test = apply(">=" if upper else "<=", sweep.result(index), held[0 if upper else -1])
+                test = apply(">=" if upper else "<=", scan.result(index), held[0 if upper else -1])
             rows.append({"label": label, "test": test, "name": self._tree.spell(level)})
-        return self._render(sweep, chances, rows, mdp)
+        return self._render(scan, probabilities, rows, mdp)
 
-    def module(self, index: int, chances: Chances) -> tuple[str, list[str]]:
+    def module(self, index: int, probabilities: Distributions) -> tuple[str, list[str]]:
         """Return a module as a DTMC of its own, and a query for each of its values."""
-        sweep, values = self._sweep([index], self._plan.orders[index]), self._network[index].values
+        scan, values = self._scan([index], self._plan.orders[index]), self._network[index].values
         rows = [
-            {"label": f"value_{at}", "test": apply("=", sweep.result(index), value), "name": ""}
+            {"label": f"value_{at}", "test": apply("=", scan.result(index), value), "name": ""}
             for at, value in enumerate(values)
         ]
-        return self._render(sweep, chances, rows, False), [f'P=? [F "{row["label"]}"]' for row in rows]
+        return self._render(scan, probabilities, rows, False), [f'P=? [F "{row["label"]}"]' for row in rows]
 
-    def _sweep(self, roots: Sequence[int], order: Sequence[int]) -> Sweep:
+    def _scan(self, roots: Sequence[int], order: Sequence[int]) -> Scan:
         graph = Graph(self._network, roots, set(order))
-        return Sweep(graph, order, self._names, self._plan.large, self._limits)
+        return Scan(graph, order, self._names, self._plan.large, self._limits)
 
-    def _render(self, sweep: Sweep, chances: Chances, labels: Sequence[object], mdp: bool) -> str:
+    def _render(self, scan: Scan, probabilities: Distributions, labels: Sequence[object], mdp: bool) -> str:
         constants: list[dict[str, object]] = []
         steps = [
             {
                 "name": None if step.leaf is None else self._network[step.leaf].owner,
-                "cases": [] if step.leaf is None else self._cases(step.leaf, chances, mdp, constants),
+                "cases": [] if step.leaf is None else self._cases(step.leaf, probabilities, mdp, constants),
                 "assignments": step.assignments,
             }
-            for step in sweep.steps
+            for step in scan.steps
         ]
         operations = {
-            register: x if x is None else self._network[x] for register, x in sweep.variables.items()
+            register: x if x is None else self._network[x] for register, x in scan.variables.items()
         }
         return render(
             "multistate.pm.j2",
@@ -98,7 +101,9 @@ class Model:
             label=self._tree.settings.get("label", ""),
             mdp=mdp,
             constants=constants,
-            environments=[{"name": each.name, "share": _number(each.share)} for each in chances.settings],
+            environments=[
+                {"name": each.name, "share": _number(each.share)} for each in probabilities.settings
+            ],
             registers=operations,
             nodes=self._tree.nodes,
             scales=self._network.scales,
@@ -107,44 +112,50 @@ class Model:
         )
 
     def _cases(
-        self, leaf: int, chances: Chances, mdp: bool, constants: list[dict[str, object]]
+        self, leaf: int, probabilities: Distributions, mdp: bool, constants: list[dict[str, object]]
     ) -> list[Case]:
         operation = self._network[leaf]
         node, values = self._tree.nodes[operation.owner], operation.values
 
-        def declared(odds: Odds, *where: str) -> list[tuple[int, str]]:
+        def declared(distribution: Probabilities, *where: str) -> list[tuple[int, str]]:
             outcomes = []
-            for value, chance in zip(values, odds, strict=True):
+            for value, probability in zip(values, distribution, strict=True):
                 drawn = operation.kind == "event"
                 state = node.spell(self._network.state(node.name, value)) if drawn else str(value)
                 word = state.replace("-", "minus") if not node.names else state
                 name = self._names.identifier("p", node.name, word, *where, scope=leaf)
                 note = f"{node.name} = {state}" if drawn else f"a part of {node.name}, checked on its own"
                 constants.append(
-                    {"name": name, "value": _number(chance), "note": " in ".join([note, *where])}
+                    {"name": name, "value": _number(probability), "note": " in ".join([note, *where])}
                 )
                 outcomes.append((value, name))
             return outcomes
 
-        numbered = list(enumerate(chances.settings, 1))
+        numbered = list(enumerate(probabilities.settings, 1))
         special = [
-            Case([at], declared(each.odds[leaf], each.name)) for at, each in numbered if leaf in each.odds
+            Case([at], declared(each.distribution[leaf], each.name))
+            for at, each in numbered
+            if leaf in each.distribution
         ]
-        others = [at for at, each in numbered if leaf not in each.odds] if special else []
+        others = [at for at, each in numbered if leaf not in each.distribution] if special else []
         if special and not others:
             return special
-        if not (mdp and leaf in chances.intervals):
-            return [Case(others, declared(chances.odds[leaf])), *special]
+        if not (mdp and leaf in probabilities.intervals):
+            return [Case(others, declared(probabilities.distribution[leaf])), *special]
         return [
             Case(others, [(value, _number(p)) for value, p in zip(values, corner, strict=True) if p], True)
-            for corner in corners(chances.intervals[leaf])
+            for corner in corners(probabilities.intervals[leaf])
         ] + special
 
 
-def _number(chance: Fraction | float) -> str:
+def _number(probability: Fraction | float) -> str:
     """Return a probability without loss. The decimal points keep PRISM from reading 32-bit integers."""
-    if isinstance(chance, float):
-        return repr(chance)
-    if is_decimal(chance):
-        return spell(chance)
-    return str(chance) if chance.denominator < 2**31 else f"{chance.numerator}.0/{chance.denominator}.0"
+    if isinstance(probability, float):
+        return repr(probability)
+    if is_decimal(probability):
+        return spell(probability)
+    return (
+        str(probability)
+        if probability.denominator < 2**31
+        else f"{probability.numerator}.0/{probability.denominator}.0"
+    )

@@ -11,14 +11,14 @@ from itertools import accumulate
 from typing import TypeVar
 
 from ftpmc.limits import Limits, progress
+from ftpmc.model.multistate.network import Network
 from ftpmc.prism.multistate.graph import Graph, modules
-from ftpmc.tree.multistate.network import Network
 
 WHOLE = -1
-"""The key of the outermost sweep, beside those of the modules."""
+"""The key of the outermost scan, beside those of the modules."""
 
 SMALL = 20_000.0
-"""The work up to which a model is written in its plainest form: one sweep that clamps nothing."""
+"""The work up to which a model is written in its plainest form: one scan that clamps nothing."""
 
 _MOST_LEAVES = 12
 _SEARCH_WORK = 2_000_000
@@ -28,7 +28,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Plan:
+class MultistatePlan:
     """The order of the leaves of each module, inner ones first, and last those of the ``WHOLE``.
 
     A model that is ``large`` clamps its variables, and Storm may solve its modules one by one.
@@ -40,7 +40,7 @@ class Plan:
     large: bool
 
     def events(self, module: int = WHOLE) -> list[int]:
-        """Return the events of a sweep in the order of their draws, with each module's written out."""
+        """Return the events of a scan in the order of their draws, with each module's written out."""
         found, stack = [], list(reversed(self.orders[module]))
         while stack:
             if (leaf := stack.pop()) in self.orders:
@@ -52,22 +52,22 @@ class Plan:
 
 def make_plan(
     network: Network, roots: Sequence[int], ranged: Collection[int], limits: Limits, small: float = SMALL
-) -> Plan:
+) -> MultistatePlan:
     """Return the plan for the roots. No module has a ``ranged`` event, whose scheduler must see all draws."""
     progress("choosing the order of the draws")
     whole = Graph(network, roots)
     order = _depth_first(whole, _largest_first(whole))
     if _Cost(whole)(order) * (1 + len(order) / 100) <= small:
-        return Plan(network, roots, {WHOLE: order}, False)
+        return MultistatePlan(network, roots, {WHOLE: order}, False)
     orders: dict[int, Sequence[int]] = {}
     for module in _worth_solving(whole, ranged):
         orders[module] = _search(Graph(network, [module], orders), limits)
     orders[WHOLE] = _search(Graph(network, roots, orders), limits)
-    return Plan(network, roots, orders, True)
+    return MultistatePlan(network, roots, orders, True)
 
 
 def _worth_solving(graph: Graph, ranged: Collection[int]) -> list[int]:
-    """Return the modules that would be swept while other values are remembered, or that have grown long."""
+    """Return the modules that would be scanned while other values are remembered, or that have grown long."""
     candidates = modules(graph.network, graph.roots)
     leaves: dict[int, int] = {}
     unknown = set(ranged)
@@ -142,7 +142,7 @@ class _Cost:
 
 def _search(graph: Graph, limits: Limits) -> list[int]:
     """Return a cheap order: first among the depth-first ones, and then by moving runs of draws."""
-    cost, chance, size = _Cost(graph), random.Random(0), len(graph.operands)
+    cost, probability, size = _Cost(graph), random.Random(0), len(graph.operands)
     inner = [operands for operands in graph.operands.values() if len(operands) > 1]
 
     def anneal(start: T, change: Callable[[T], T], order: Callable[[T], list[int]]) -> list[int]:
@@ -153,24 +153,28 @@ def _search(graph: Graph, limits: Limits) -> list[int]:
         while (done := done + size) < (budget := min(least / 2, _SEARCH_WORK)):
             limits.check("the search for an order")
             found = cost(order(tried := change(state)))
-            if found <= current * (1 + _HEAT * chance.expovariate(1) * (1 - done / budget)):
+            if found <= current * (1 + _HEAT * probability.expovariate(1) * (1 - done / budget)):
                 state, current = tried, found
                 best, least = (tried, found) if found < least else (best, least)
         return order(best)
 
     def shuffle(ranks: dict[int, float]) -> dict[int, float]:
-        gates = chance.choices(inner, k=chance.choice((1, 2, 4, len(inner))))
-        return ranks | {operand: chance.random() for operands in gates for operand in operands}
+        gates = probability.choices(inner, k=probability.choice((1, 2, 4, len(inner))))
+        return ranks | {operand: probability.random() for operands in gates for operand in operands}
 
     def move(order: list[int]) -> list[int]:
-        start = chance.randrange(len(order))
-        if chance.random() < 0.5:
-            moved = set(order[start : start + int(len(order) ** chance.random() ** 2)])
+        start = probability.randrange(len(order))
+        if probability.random() < 0.5:
+            moved = set(order[start : start + int(len(order) ** probability.random() ** 2)])
         else:
-            moved = set(graph.network.cone(chance.choice(inner), set(order)))
+            moved = set(graph.network.cone(probability.choice(inner), set(order)))
         rest = [leaf for leaf in order if leaf not in moved]
-        at = chance.randrange(len(rest) + 1)
-        return [*rest[:at], *[leaf for leaf in order if leaf in moved][:: chance.choice((1, -1))], *rest[at:]]
+        at = probability.randrange(len(rest) + 1)
+        return [
+            *rest[:at],
+            *[leaf for leaf in order if leaf in moved][:: probability.choice((1, -1))],
+            *rest[at:],
+        ]
 
     ranks = _largest_first(graph)
     if not inner or len(graph.leaves) < 3:

@@ -6,11 +6,12 @@ import re
 from dataclasses import replace
 
 from ftpmc.errors import InputError
+from ftpmc.logic.formula import DONE, Label
+from ftpmc.model.multistate.nodes import RELATIONS, Level
+from ftpmc.model.multistate.tree import MultistateTree
 from ftpmc.prism.names import RESERVED, Names
 from ftpmc.prism.queries import Labels, Query, read_query
-from ftpmc.prism.statements import Statement, quote, tokens
-from ftpmc.tree.formula import DONE, Label
-from ftpmc.tree.multistate.model import RELATIONS, Level, MultistateTree
+from ftpmc.query.statements import Statement, quote, tokens
 
 _WORDS = {">=": "ge", ">": "gt", "<=": "le", "<": "lt", "=": "eq", "!=": "ne"}
 _AFTER_STATE = ("", "]", ")", ",", "&", "|", "||", "=>", "<=>", "U", "W", "R")

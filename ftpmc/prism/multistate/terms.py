@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from ftpmc.tree.multistate.network import FUNCTIONS
+from ftpmc.model.multistate.network import FUNCTIONS
 
 
 @dataclass(eq=False)

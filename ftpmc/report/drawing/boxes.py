@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ftpmc.report.drawing.symbols import BLOCKS, Symbol
+from ftpmc.report.drawing.picture import Symbol
+from ftpmc.report.drawing.symbols import BLOCKS
 from ftpmc.report.markup import BOLD, shorten, width, wrap
 
 NAME_SIZE, LABEL_SIZE, NOTE_SIZE = 12, 11, 10.5

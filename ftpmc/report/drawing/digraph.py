@@ -7,6 +7,7 @@ from itertools import pairwise
 from ftpmc.report.charts import COLOURS
 from ftpmc.report.drawing.layers import Route, Slot, arrange
 from ftpmc.report.markup import INK, MUTED, PAPER, document, quote, shorten, text, width, wrap
+from ftpmc.synthesis.digraph.loops import find_loops
 from ftpmc.synthesis.digraph.model import Digraph, Edge
 
 MOST_EDGES = 150
@@ -53,7 +54,7 @@ def _part(digraph: Digraph, names: list[str]) -> str:
             for e, lines in zip(edges, labels, strict=True)
         ],
     )
-    looped = {edge for loop in digraph.loops for edge in loop.branch.edges}
+    looped = {edge for loop in find_loops(digraph) for edge in loop.branch.edges}
     wires, words = [], []
     for edge, lines, route in zip(edges, labels, routes, strict=True):
         wires.append(_wire(route, COLOURS[0] if edge in looped else MUTED, 2 if edge in looped else 1))

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from ftpmc.report.drawing.boxes import DROP, Box, Caption, caption
-from ftpmc.report.drawing.symbols import Picture, Symbol
+from ftpmc.report.drawing.picture import Picture, Symbol
 
 WIDE, HIGH = 1020, 1180
 """The most that a sheet holds. It prints on A4 or Letter with text of about 6 points."""
@@ -24,7 +24,7 @@ Outline = list[tuple[float, float]]
 
 
 @dataclass
-class Branch:
+class Subtree:
     """A gate and what is drawn with it. In a ``grid``, its inputs stand in several rows."""
 
     root: Box
@@ -44,7 +44,7 @@ class Branch:
 class Sheet:
     """Branches, each with its top left corner."""
 
-    branches: list[tuple[float, float, Branch]] = field(default_factory=list)
+    branches: list[tuple[float, float, Subtree]] = field(default_factory=list)
     wide: float = 0.0
     high: float = 0.0
 
@@ -71,7 +71,7 @@ class _Cutter:
         self._drawn: set[tuple[str, int]] = set()
         self._tops = set(picture.roots)
 
-    def branches(self) -> Iterator[Branch]:
+    def branches(self) -> Iterator[Subtree]:
         """Yield the branches depth first, so that each comes soon after one that refers to it."""
         waiting = [(name, 0) for name in reversed(self._picture.roots)]
         while waiting:
@@ -82,7 +82,7 @@ class _Cutter:
                 transfers = (box for box in branch.boxes() if box.state in ("transfer", "rest"))
                 waiting += [box.key for box in transfers if box.key[1] or box.key[0] not in self._tops][::-1]
 
-    def _branch(self, name: str, first: int) -> Branch:
+    def _branch(self, name: str, first: int) -> Subtree:
         root = self._box(name)
         root.first, root.shared = first, True
         if root.state == "event":
@@ -110,7 +110,7 @@ class _Cutter:
         box.state, box.inputs = "transfer", []
         return False
 
-    def _grid(self, root: Box) -> Branch:
+    def _grid(self, root: Box) -> Subtree:
         """Return a gate over rows of its inputs. The last box stands for those that find no room."""
         symbol, root.state, root.high = root.symbol, "open", root.caption.high
         rows: list[list[Box]] = [[]]
@@ -131,7 +131,7 @@ class _Cutter:
                 break
         root.inputs = [box for row in rows for box in row]
         root.x = max(wide / 2, root.reach[0])
-        return Branch(root, max(wide, root.x + root.reach[1]), y + _level(rows[-1], y) - DROP, grid=True)
+        return Subtree(root, max(wide, root.x + root.reach[1]), y + _level(rows[-1], y) - DROP, grid=True)
 
     def _box(self, name: str, role: str = "") -> Box:
         symbol = self._picture.symbols[name]
@@ -155,7 +155,7 @@ def _level(boxes: list[Box], y: float) -> float:
     return high + max(box.under for box in boxes) + DROP
 
 
-def _arranged(root: Box) -> Branch:
+def _arranged(root: Box) -> Subtree:
     """Place a branch: each gate centred over its inputs, and subtrees as close as their outlines allow."""
     outline = _outline(root)
     root.x = -min(left for left, _ in outline)
@@ -166,7 +166,7 @@ def _arranged(root: Box) -> Branch:
             for box in gate.inputs:
                 box.x += gate.x
         level = [box for gate in level for box in gate.inputs]
-    return Branch(root, root.x + max(right for _, right in outline), y - DROP)
+    return Subtree(root, root.x + max(right for _, right in outline), y - DROP)
 
 
 def _outline(gate: Box) -> Outline:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ftpmc.formats.multistate.formula import unparse
-from ftpmc.report.drawing.symbols import Picture, Symbol
-from ftpmc.tree.multistate.model import Call, Lookup, MultistateTree, StateEvent, StateGate, StateNode
+from ftpmc.model.multistate.nodes import Call, Lookup, StateEvent, StateGate, StateNode
+from ftpmc.model.multistate.tree import MultistateTree
+from ftpmc.report.drawing.picture import Picture, Symbol
 
 _MOST_STATES = 6
 _OPERATORS = {"min": "MIN", "max": "MAX", "+": "+", "*": "×"}
@@ -29,7 +30,7 @@ def function(gate: StateGate) -> str:
 def _symbol(node: StateNode) -> Symbol:
     if isinstance(node, StateEvent):
         pairs = zip(node.states, node.probabilities, strict=True)
-        notes = tuple(f"{node.spell(state)}: {float(chance):.4g}" for state, chance in pairs)
+        notes = tuple(f"{node.spell(state)}: {float(probability):.4g}" for state, probability in pairs)
         shown = notes if len(notes) <= _MOST_STATES else (f"{len(notes):,} states",)
         return Symbol(node.name, "basic", node.label, notes=shown)
     assert isinstance(node, StateGate)

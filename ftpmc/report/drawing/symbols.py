@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-
-from ftpmc.tree.expression import Expression, Value, unwrapped
-from ftpmc.tree.model import CONSTRAINTS, Event, FaultTree, Gate
-from ftpmc.tree.multistate.model import MultistateTree
-from ftpmc.tree.operators import DEFAULTS, DEVIATES, LAWS, form_of
+from ftpmc.model.expression import Expression, Value, unwrapped
+from ftpmc.model.multistate.tree import MultistateTree
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.operators import DEFAULTS, DEVIATES, LAWS, form_of
+from ftpmc.model.tree import FaultTree
+from ftpmc.report.drawing import states
+from ftpmc.report.drawing.picture import Picture, Symbol
 
 NAMES = {
     "or": "OR",
@@ -41,47 +39,10 @@ BLOCKS = ("spare", "fdep", "seq", "mutex", "function")
 _SIGNS = {"rate": "λ", "repair_rate": "μ"}
 
 
-@dataclass(frozen=True)
-class Symbol:
-    """An event or a gate.
-
-    ``inside`` is written in the symbol, and ``notes`` beside a gate or under an event. ``roles`` say what
-    each input is to the gate, where their order matters. ``details`` are for a tooltip. A multistate gate has
-    a ``formula`` under its label. A note breaks at a newline where it is short of room.
-    """
-
-    name: str
-    kind: str
-    label: str = ""
-    inputs: tuple[str, ...] = ()
-    roles: tuple[str, ...] = ()
-    inside: str = ""
-    notes: tuple[str, ...] = ()
-    details: tuple[str, ...] = ()
-    formula: str = ""
-
-
-@dataclass(frozen=True)
-class Picture:
-    """The symbols by name, and those to start from: the top events, and then the constraints."""
-
-    title: str
-    symbols: Mapping[str, Symbol]
-    roots: tuple[str, ...]
-
-    @cached_property
-    def shared(self) -> frozenset[str]:
-        """The names that occur in more than one place."""
-        uses = Counter(name for symbol in self.symbols.values() for name in symbol.inputs)
-        return frozenset(name for name, count in uses.items() if count > 1)
-
-
 def picture(tree: FaultTree) -> Picture:
     """Return what there is to draw below a tree's top events."""
     title = tree.label or tree.name or "Fault tree"
     if isinstance(tree.origin, MultistateTree):
-        from ftpmc.report.drawing import states
-
         return states.picture(title, tree.origin, tree.roots)
     roots = (*tree.roots, *(gate.name for gate in tree.gates if gate.kind in CONSTRAINTS))
     groups = {member: group.name for group in tree.common_causes for member in group.members}

@@ -7,14 +7,14 @@ from dataclasses import replace
 from ftpmc.analysis.analyze import analyze
 from ftpmc.analysis.cutsets import CutSetsResult, cutsets
 from ftpmc.analysis.fmea import fmea
-from ftpmc.analysis.fmea.results import hazard_table, mode_table
 from ftpmc.analysis.importance import Importance
 from ftpmc.analysis.options import Options
-from ftpmc.analysis.results import Cell, Results, Table
+from ftpmc.analysis.results.base import Cell, Results, Table
+from ftpmc.analysis.results.fmea import hazard_table, mode_table
+from ftpmc.logic.lowering import is_coherent
+from ftpmc.model.tree import FaultTree
 from ftpmc.report.blocks import Note, Section, enclosing
-from ftpmc.report.study import Study
-from ftpmc.tree.lowering import is_coherent
-from ftpmc.tree.model import FaultTree
+from ftpmc.report.draft import Draft
 
 _LISTED, _LISTED_IN_ALL, _LISTED_AT_LEAST = 1000, 3000, 25
 _MEASURES = (
@@ -29,23 +29,23 @@ _EFFECTS = (
 _STATES = " Here e is a state, and those that cannot help to reach the level are left out."
 
 
-def cut_sets(study: Study, section: Section) -> None:
+def cut_sets(draft: Draft, section: Section) -> None:
     """Fill the section with the minimal cut sets, and the prime implicants of a top event that is not coherent.
 
     A multistate tree gets its cut vectors and its path vectors.
     """
-    roots = study.tree.roots
+    roots = draft.tree.roots
     limit = max(_LISTED_AT_LEAST, min(_LISTED, _LISTED_IN_ALL // len(roots)))
 
     def other_kind(tree: FaultTree, limits: Options) -> Results[CutSetsResult]:
         return cutsets(
-            tree, limit=limit, path_sets=study.multistate, prime_implicants=study.boolean, **limits
+            tree, limit=limit, path_sets=draft.multistate, prime_implicants=draft.boolean, **limits
         )
 
-    twice = {top for top in roots if study.multistate or not is_coherent(study.resolved, top)}
-    with study.within(0.5 if twice else 1):
-        found = list(study.each_root(section, lambda tree, limits: cutsets(tree, limit=limit, **limits)))
-    found += study.each_root(
+    twice = {top for top in roots if draft.multistate or not is_coherent(draft.resolved, top)}
+    with draft.within(0.5 if twice else 1):
+        found = list(draft.each_root(section, lambda tree, limits: cutsets(tree, limit=limit, **limits)))
+    found += draft.each_root(
         section, other_kind, tops=[result.top for result in found if result.top in twice]
     )
     for result in found:
@@ -73,24 +73,24 @@ def _sets(result: CutSetsResult) -> Table:
     return Table(title, ("Rank", "Probability", "Order", "Events"), rows, notes)
 
 
-def importance(study: Study, section: Section) -> None:
+def importance(draft: Draft, section: Section) -> None:
     """Fill the section, and keep the measures for the parts that build on them."""
-    section.add(Note(_MEASURES + _STATES * study.multistate))
-    exact = [top for top, result in study.native.items() if result.exact]
+    section.add(Note(_MEASURES + _STATES * draft.multistate))
+    exact = [top for top, result in draft.native.items() if result.exact]
     missing = (
         "importance needs the exact probability, which did not fit the limits. Raise them with --timeout."
     )
-    for top in study.tree.roots:
-        if top not in study.native or not study.native[top].exact:
-            study.limit(section, missing, top)
-    for result in study.each_root(
+    for top in draft.tree.roots:
+        if top not in draft.native or not draft.native[top].exact:
+            draft.limit(section, missing, top)
+    for result in draft.each_root(
         section, lambda tree, limits: analyze(tree, importance=True, **limits), tops=exact
     ):
         if result.importance is None:
-            study.limit(section, missing, result.top)
+            draft.limit(section, missing, result.top)
         else:
-            study.importance[result.top] = result.importance
-            rows = [(name, study.label(name), *_cells(found)) for name, found in result.importance.items()]
+            draft.importance[result.top] = result.importance
+            rows = [(name, draft.label(name), *_cells(found)) for name, found in result.importance.items()]
             columns = (
                 "Event",
                 "Description",
@@ -112,28 +112,28 @@ def _cells(found: Importance) -> list[Cell]:
     return cells
 
 
-def effects(study: Study, section: Section) -> None:
+def effects(draft: Draft, section: Section) -> None:
     """Fill the section with the hazards and the failure modes."""
     section.add(Note(_EFFECTS))
     found = {
         result.top: result
-        for result in study.each_root(section, lambda tree, limits: fmea(tree, limit=1, **limits))
+        for result in draft.each_root(section, lambda tree, limits: fmea(tree, limit=1, **limits))
     }
     if not found:
         return
-    results = [found[top] for top in study.tree.roots if top in found]
+    results = [found[top] for top in draft.tree.roots if top in found]
     modes = mode_table(results)
     hidden = {
         "Severity",
         "Hazard probability",
         "Risk",
         "Single point",
-        *["Hazard"] * (len(study.tree.roots) == 1),
+        *["Hazard"] * (len(draft.tree.roots) == 1),
     }
     kept = [place for place, column in enumerate(modes.columns) if column not in hidden]
     rows = [[_short(row[place]) for place in kept] for row in modes.rows]
     # An event that seems idle may lead to a hazard that was not finished.
-    notes = modes.notes if len(results) == len(study.tree.roots) else ()
+    notes = modes.notes if len(results) == len(draft.tree.roots) else ()
     section.add(
         hazard_table(results), Table(modes.title, [modes.columns[place] for place in kept], rows, notes)
     )

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from pathlib import PurePath
 
-from ftpmc.analysis.results import Table
+from ftpmc.analysis.results.base import Table
 from ftpmc.errors import Location
+from ftpmc.model.multistate.nodes import Lookup
+from ftpmc.model.multistate.tree import MultistateTree
+from ftpmc.model.nodes import Event
 from ftpmc.report.blocks import Section
+from ftpmc.report.draft import Draft
 from ftpmc.report.drawing.states import function
 from ftpmc.report.drawing.symbols import law
-from ftpmc.report.study import Study
-from ftpmc.tree.model import Event
-from ftpmc.tree.multistate.model import Lookup, MultistateTree
 
 
-def inputs(study: Study, section: Section) -> None:
+def inputs(draft: Draft, section: Section) -> None:
     """Fill the section."""
-    tree = study.resolved
+    tree = draft.resolved
     if isinstance(tree.origin, MultistateTree):
         section.add(*_states(tree.origin))
     else:
@@ -35,7 +36,7 @@ def inputs(study: Study, section: Section) -> None:
         notes += [
             f"Common-cause group {group.name} ({group.model} model, factors "
             f"{', '.join(' '.join(law(factor)) for factor in group.factors)}): {', '.join(group.members)}."
-            for group in study.tree.common_causes
+            for group in draft.tree.common_causes
         ]
         columns = ("Event", "Description", "Probability", "Interval", "Law", "Defined in")
         section.add(Table("Basic events", columns, rows, notes))

@@ -6,50 +6,50 @@ from collections.abc import Mapping
 
 from ftpmc.analysis.analyze import sweep_order
 from ftpmc.analysis.compare import CompareResult, Figures, compare
-from ftpmc.analysis.results import Table, verdict
+from ftpmc.analysis.results.base import Table, verdict
 from ftpmc.errors import LimitError
+from ftpmc.logic.formula import TOP, Label, both
 from ftpmc.native.engine import Independent
 from ftpmc.native.weights import Weights
 from ftpmc.report.blocks import Figure, Listing, Note, Section
 from ftpmc.report.charts import Range, range_chart
-from ftpmc.report.study import Study
-from ftpmc.tree.formula import TOP, Label, both
+from ftpmc.report.draft import Draft
 
 _CHARTED = 25
 _BY_STORM = 60
 """Among independent events, each needs Storm to build two models. With more, the native engine works alone."""
 
 
-def per_event(study: Study, section: Section) -> None:
+def per_event(draft: Draft, section: Section) -> None:
     """Fill the section."""
     section.add(Note("The probability that an event occurs and the top event is reached."))
     few, count = [], 0
-    for top in sorted(study.events, key=lambda top: len(study.events[top])):
-        count += len(study.events[top])
-        if count <= _BY_STORM or study.tree.semantics == "propagation":
+    for top in sorted(draft.events, key=lambda top: len(draft.events[top])):
+        count += len(draft.events[top])
+        if count <= _BY_STORM or draft.tree.semantics == "propagation":
             few.append(top)
-    with study.within(0.7):
-        asked = study.each_root(section, lambda tree, limits: compare(tree, events=True, **limits), tops=few)
+    with draft.within(0.7):
+        asked = draft.each_root(section, lambda tree, limits: compare(tree, events=True, **limits), tops=few)
         compared = {result.top: result for result in asked if not result.unfinished}
-    for top in study.tree.roots:
+    for top in draft.tree.roots:
         if (result := compared.get(top)) is not None:
-            _record(study, section, result)
-            _show(study, section, top, result.events or {})
+            _record(draft, section, result)
+            _show(draft, section, top, result.events or {})
             if result.choices:
                 section.add(Listing("Choices of the worst scheduler", "\n".join(result.choices)), top=top)
-        elif (figures := _native(study, section, top)) is not None:
+        elif (figures := _native(draft, section, top)) is not None:
             why = "" if top in few else " With this many events, Storm is not asked for a model of each."
             note = (
                 f'These figures are from the native engine alone.{why} "ftpmc compare --events" checks them.'
             )
-            note += " States that cannot help to reach the level are left out." * study.multistate
+            note += " States that cannot help to reach the level are left out." * draft.multistate
             section.add(Note(note), top=top)
-            _show(study, section, top, figures)
+            _show(draft, section, top, figures)
         elif top not in few:
-            study.limit(section, "these figures need the importance measures, which were not found.", top)
+            draft.limit(section, "these figures need the importance measures, which were not found.", top)
 
 
-def _record(study: Study, section: Section, result: CompareResult) -> None:
+def _record(draft: Draft, section: Section, result: CompareResult) -> None:
     whole = Figures(result.dtmc, result.min, result.max, result.native is None, result.native)
     for name, found in ((result.top, whole), *(result.events or {}).items()):
         if found.agree is False:
@@ -57,40 +57,40 @@ def _record(study: Study, section: Section, result: CompareResult) -> None:
             said = (
                 f'DTMC, min and max of "{name}": Storm gives {storm}, and the native engine {found.native}.'
             )
-            study.disagree(section, result.top, said)
+            draft.disagree(section, result.top, said)
 
 
-def _native(study: Study, section: Section, top: str) -> dict[str, Figures] | None:
+def _native(draft: Draft, section: Section, top: str) -> dict[str, Figures] | None:
     """Return every event's DTMC figure, and the ends of the MDP for those that are charted."""
-    tree, result = study.resolved, study.native.get(top)
+    tree, result = draft.resolved, draft.native.get(top)
     if result is not None and result.events is not None:
         return {name: Figures(value, None, None, None) for name, value in result.events.items()}
-    if result is None or result.probability is None or top not in study.importance:
+    if result is None or result.probability is None or top not in draft.importance:
         return None
     joint = {
-        name: (found.diagnostic or 0.0) * result.probability for name, found in study.importance[top].items()
+        name: (found.diagnostic or 0.0) * result.probability for name, found in draft.importance[top].items()
     }
     ranked = sorted(joint.items(), key=lambda item: -float(f"{item[1]:.10g}"))
     figures = {name: Figures(value, None, None, None) for name, value in ranked}
-    if study.multistate:
+    if draft.multistate:
         return figures  # its Boolean view does not have the intervals of the states
-    engine, order = Independent(tree, top, study.allowance), sweep_order(tree, top, study.allowance)
+    engine, order = Independent(tree, top, draft.allowance), sweep_order(tree, top, draft.allowance)
     if engine.is_certain():
         return {name: Figures(value, value, value, None) for name, value in ranked}
     try:
         for name, value in ranked[:_CHARTED]:
-            study.allowance.check("the search for each event's minimum and maximum")
+            draft.allowance.check("the search for each event's minimum and maximum")
             goal = both(Label("node", name), TOP)
             least, greatest = (
                 float(engine.answer(Weights(tree), order, end, goal) or 0) for end in ("min", "max")
             )
             figures[name] = Figures(value, least, greatest, None)
     except LimitError as error:
-        study.limit(section, str(error), top)
+        draft.limit(section, str(error), top)
     return figures
 
 
-def _show(study: Study, section: Section, top: str, figures: Mapping[str, Figures]) -> None:
+def _show(draft: Draft, section: Section, top: str, figures: Mapping[str, Figures]) -> None:
     if not figures:
         section.add(Note("No basic event is below this top event."), top=top)
         return
@@ -103,7 +103,7 @@ def _show(study: Study, section: Section, top: str, figures: Mapping[str, Figure
     if not differs and all(found.min is not None for found in figures.values()):
         caption += "The scheduler makes no difference, so min = DTMC = max."
     rows = [
-        (rank, name, study.label(name), f.dtmc, f.min, f.max, verdict(f.agree))
+        (rank, name, draft.label(name), f.dtmc, f.min, f.max, verdict(f.agree))
         for rank, (name, f) in enumerate(figures.items(), 1)
     ]
     columns = ("Rank", "Event", "Description", "DTMC", "MDP min", "MDP max", "Engines")

@@ -10,13 +10,13 @@ from typing import NamedTuple
 from ftpmc.analysis.bridge import close
 from ftpmc.analysis.check import CheckResult, check
 from ftpmc.analysis.options import Options
-from ftpmc.analysis.results import Results, Table, verdict
+from ftpmc.analysis.results.base import Results, Table, verdict
 from ftpmc.analysis.sweep import sweep
+from ftpmc.model.tree import FaultTree
 from ftpmc.report.blocks import Figure, Note, Section
 from ftpmc.report.charts import Series, line_chart
+from ftpmc.report.draft import Draft
 from ftpmc.report.parts.verdict import disagreement
-from ftpmc.report.study import Study
-from ftpmc.tree.model import FaultTree
 
 _STEPS, _DYNAMIC_STEPS, _LISTED = 100, 20, 10
 _UNCHECKED = re.compile(r'^P=\? \[F<=\S+ "top"\](?= is not cross-checked)')
@@ -30,29 +30,29 @@ class _Point(NamedTuple):
     agree: bool | None
 
 
-def curve(study: Study, section: Section) -> None:
+def curve(draft: Draft, section: Section) -> None:
     """Fill the section."""
-    end, steps = study.tree.time or 0.0, _DYNAMIC_STEPS if study.dynamic else _STEPS
+    end, steps = draft.tree.time or 0.0, _DYNAMIC_STEPS if draft.dynamic else _STEPS
     times = [*(float(f"{end * step / steps:.12g}") for step in range(steps)), end]
-    for top, points in (_checked if study.dynamic else _swept)(study, section, times).items():
+    for top, points in (_checked if draft.dynamic else _swept)(draft, section, times).items():
         if any(point.value is not None or point.max is not None for point in points):
-            section.add(*_show(points, "Unreliability" if study.dynamic else "DTMC"), top=top)
+            section.add(*_show(points, "Unreliability" if draft.dynamic else "DTMC"), top=top)
 
 
-def _swept(study: Study, section: Section, times: Sequence[float]) -> dict[str, list[_Point]]:
+def _swept(draft: Draft, section: Section, times: Sequence[float]) -> dict[str, list[_Point]]:
     found: dict[str, list[_Point]] = {}
-    results = study.ask(section, lambda tree, limits: sweep(tree, {"time": times}, **limits))
+    results = draft.ask(section, lambda tree, limits: sweep(tree, {"time": times}, **limits))
     for r in results:
         found.setdefault(r.top, []).append(_Point(r.point["time"], r.dtmc, r.min, r.max, r.agree))
         if r.disagrees:
             both = f"the native engine gives {(r.dtmc, r.min, r.max)}, and Storm {r.storm}"
-            study.disagree(section, r.top, f"DTMC, min and max at time {r.point['time']:g}: {both}.")
+            draft.disagree(section, r.top, f"DTMC, min and max at time {r.point['time']:g}: {both}.")
     for top, error in dict.fromkeys((r.top, r.error) for r in results if r.error):
         section.add(Note(f"Some times have no figure: {error}", "warning"), top=top)
     return found
 
 
-def _checked(study: Study, section: Section, times: Sequence[float]) -> dict[str, list[_Point]]:
+def _checked(draft: Draft, section: Section, times: Sequence[float]) -> dict[str, list[_Point]]:
     """Ask for all times at once, so that each chain is built once. A time has one answer, or a Pmin and a Pmax."""
     queries = [f"unreliability:{time!r}" for time in times]
     answers: dict[str, list[list[CheckResult]]] = {}
@@ -64,12 +64,12 @@ def _checked(study: Study, section: Section, times: Sequence[float]) -> dict[str
         kept = (text for text in found.warnings if not text.startswith(origin))
         return replace(found, warnings=tuple(_UNCHECKED.sub("a part of the curve", text) for text in kept))
 
-    for result in study.ask(section, ask):
+    for result in draft.ask(section, ask):
         own = answers.setdefault(result.top, [])
         own += [] if result.property.startswith("Pmax") else [[]]
         own[-1].append(result)
         if result.disagrees:
-            study.disagree(section, result.top, disagreement(result))
+            draft.disagree(section, result.top, disagreement(result))
     return {top: [_point(*pair) for pair in zip(times, own, strict=True)] for top, own in answers.items()}
 
 

@@ -11,17 +11,17 @@ from functools import partial
 from importlib import metadata
 from pathlib import Path, PurePath
 
-import ftpmc
 from ftpmc import resources
 from ftpmc.analysis.compile import CompileResult, compile
 from ftpmc.analysis.options import ModelType, Options, Source
-from ftpmc.analysis.results import Results, Table
+from ftpmc.analysis.results.base import Results, Table
 from ftpmc.errors import InputError
 from ftpmc.formats import yaml_writer
+from ftpmc.model.tree import FaultTree
 from ftpmc.prism.names import Names
 from ftpmc.report.blocks import Block, Facts, Listing, Note, Section
-from ftpmc.report.study import Study
-from ftpmc.tree.model import FaultTree
+from ftpmc.report.draft import Draft
+from ftpmc.version import VERSION
 
 MOST_TEXT = 1_500_000
 """How many characters of PRISM text a page holds."""
@@ -29,9 +29,9 @@ MOST_TEXT = 1_500_000
 _LIBRARIES = ("stormpy", "oxidd", "numpy", "pymoo")
 
 
-def provenance(source: Source, study: Study, options: Options) -> list[Block]:
+def provenance(source: Source, draft: Draft, options: Options) -> list[Block]:
     """Return the command, the inputs and the versions. Call it first: the hashes are of the files as they are now."""
-    tree, blocks = study.tree, list[Block]()
+    tree, blocks = draft.tree, list[Block]()
     if isinstance(source, FaultTree):
         blocks.append(
             Note("The tree was handed over in Python, and may differ from any file that it came from.")
@@ -50,11 +50,11 @@ def provenance(source: Source, study: Study, options: Options) -> list[Block]:
         "Mask": f"{tree.mask:.10g}",
         "Spread": "none" if tree.spread is None else f"{tree.spread:.10g}",
         "Mission time": "none" if tree.time is None else f"{tree.time:,.10g}",
-        "Time limit": f"{study.limits.timeout:g} s, shared among the parts",
-        "Memory limit": f"{study.limits.memory:g} GB",
+        "Time limit": f"{draft.limits.timeout:g} s, shared among the parts",
+        "Memory limit": f"{draft.limits.memory:g} GB",
     }
     versions = {
-        "ftpmc": ftpmc.__version__,
+        "ftpmc": VERSION,
         **{name: metadata.version(name) for name in _LIBRARIES},
         "Python": f"{platform.python_version()} on {platform.system()} {platform.machine()}",
     }
@@ -74,7 +74,7 @@ def _command(source: object, options: Options) -> str:
 
 def _file(path: str) -> tuple[str, int | None, str]:
     bundled = Path(path).parent == resources.folder("case_studies")
-    name = f"{PurePath(path).name} (case study)" if bundled else path
+    name = f"{PurePath(path).name} (case draft)" if bundled else path
     with suppress(OSError):
         if os.path.isfile(path):
             with open(path, "rb") as stream:
@@ -83,19 +83,19 @@ def _file(path: str) -> tuple[str, int | None, str]:
     return name, None, "none: it cannot be read again"
 
 
-def prism(study: Study, section: Section) -> None:
+def prism(draft: Draft, section: Section) -> None:
     """Add each PRISM model and its queries, for as long as the page has room."""
 
     def call(tree: FaultTree, limits: Options, *, model: ModelType) -> Results[CompileResult]:
         return compile(tree, model=model, **limits)
 
     section.add(Note('The models and queries are those that "ftpmc compile" writes.'))
-    kinds: list[ModelType] = ["ctmc"] if study.dynamic else ["dtmc", "mdp"]
+    kinds: list[ModelType] = ["ctmc"] if draft.dynamic else ["dtmc", "mdp"]
     results: list[CompileResult] = []
     for done, kind in enumerate(kinds):
-        with study.within(1 / (len(kinds) - done)):
+        with draft.within(1 / (len(kinds) - done)):
             # The levels of a multistate gate share one model.
-            results += (study.ask if study.multistate else study.each_root)(
+            results += (draft.ask if draft.multistate else draft.each_root)(
                 section, partial(call, model=kind)
             )
     room, names = MOST_TEXT, Names(dict.fromkeys(result.top for result in results))

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from ftpmc.analysis.optimize import optimize
-from ftpmc.analysis.results import Table
+from ftpmc.analysis.results.base import Table
 from ftpmc.analysis.uncertainty import uncertainty
 from ftpmc.report.blocks import Figure, Note, Section
 from ftpmc.report.charts import Series, line_chart
-from ftpmc.report.study import Study
+from ftpmc.report.draft import Draft
 
 
-def samples(study: Study, section: Section) -> None:
+def samples(draft: Draft, section: Section) -> None:
     """Fill the section with what the distributions of the events' probabilities do to the top event's."""
     section.add(Note("Monte Carlo estimates, from the native engine alone."))
-    for result in study.ask(section, lambda tree, limits: uncertainty(tree, **limits)):
+    for result in draft.ask(section, lambda tree, limits: uncertainty(tree, **limits)):
         if not result.unfinished:
             section.add(*result.tables([result]), top=result.top)
 
 
-def designs(study: Study, section: Section) -> None:
+def designs(draft: Draft, section: Section) -> None:
     """Fill the section with the Pareto front of cost against unavailability."""
     section.add(
         Note(
@@ -26,7 +26,7 @@ def designs(study: Study, section: Section) -> None:
             "The rest of this report is about the design that the model has by default."
         )
     )
-    for result in study.ask(section, lambda tree, limits: optimize(tree, **limits)):
+    for result in draft.ask(section, lambda tree, limits: optimize(tree, **limits)):
         front = Series(
             "Pareto front", [(point.cost, point.unavailability) for point in result.front], "steps"
         )

@@ -10,10 +10,10 @@ from fractions import Fraction
 from ftpmc.analysis.analyze import analyze
 from ftpmc.analysis.check import CheckResult, check
 from ftpmc.analysis.notes import NOTHING_UNKNOWN
-from ftpmc.analysis.results import Table, verdict
+from ftpmc.analysis.results.base import Table, verdict
 from ftpmc.report.blocks import Block, Card, Figure, Note, Section, enclosing
 from ftpmc.report.charts import Range, range_chart
-from ftpmc.report.study import Study
+from ftpmc.report.draft import Draft
 
 _MOST_CARDS, _MOST_NOTES, _MOST_STATES = 4, 8, 40
 _TOP_QUERY = re.compile(r'P(min|max)?\s*=\s*\?\s*\[\s*F\s*(?:<=\s*\S+\s*)?"top"\s*\]')
@@ -32,32 +32,32 @@ class Verdict:
     agree: bool | None
 
 
-def examine(study: Study, section: Section) -> Checks:
+def examine(draft: Draft, section: Section) -> Checks:
     """Ask the native engine alone, so that there is a figure if Storm does not finish, and then both engines."""
     checks: list[CheckResult] = []
-    if study.dynamic:
-        checks += study.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
+    if draft.dynamic:
+        checks += draft.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
     else:
-        with study.within(0.4):
-            found = study.each_root(section, lambda tree, limits: analyze(tree, **limits), essential=True)
-            study.native = {result.top: result for result in found}
-        with study.within(0.6):
-            checks += study.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
-        checks += study.ask(section, lambda tree, limits: check(tree, model="mdp", **limits))
-    by_top: dict[str, list[CheckResult]] = {top: [] for top in study.tree.roots}
+        with draft.within(0.4):
+            found = draft.each_root(section, lambda tree, limits: analyze(tree, **limits), essential=True)
+            draft.native = {result.top: result for result in found}
+        with draft.within(0.6):
+            checks += draft.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
+        checks += draft.ask(section, lambda tree, limits: check(tree, model="mdp", **limits))
+    by_top: dict[str, list[CheckResult]] = {top: [] for top in draft.tree.roots}
     for result in checks:
         by_top[result.top].append(result)
         if result.disagrees:
-            study.disagree(section, result.top, disagreement(result))
+            draft.disagree(section, result.top, disagreement(result))
     return by_top
 
 
-def conclude(study: Study, section: Section, checks: Checks) -> dict[str, Verdict]:
+def conclude(draft: Draft, section: Section, checks: Checks) -> dict[str, Verdict]:
     """Fill the section and return each verdict. Call it last: a disagreement in any part spoils a verdict."""
-    verdicts = {top: _verdict(study, section, top, own) for top, own in checks.items()}
-    cards = [_card(study, top, verdicts[top], own) for top, own in checks.items()]
-    if certain := [top for top in checks if top in study.certain]:
-        study.warn(section, NOTHING_UNKNOWN.format(top='", "'.join(certain)))
+    verdicts = {top: _verdict(draft, section, top, own) for top, own in checks.items()}
+    cards = [_card(draft, top, verdicts[top], own) for top, own in checks.items()]
+    if certain := [top for top in checks if top in draft.certain]:
+        draft.warn(section, NOTHING_UNKNOWN.format(top='", "'.join(certain)))
     notes, section.blocks = section.blocks, []
     if len(cards) <= _MOST_CARDS:
         section.add(*cards)
@@ -81,7 +81,7 @@ def conclude(study: Study, section: Section, checks: Checks) -> dict[str, Verdic
             replace(first, title="Cross-check", notes=notes_shown),
             *others,
         )
-    section.add(*_distributions(study), Note(_method(study)))
+    section.add(*_distributions(draft), Note(_method(draft)))
     section.blocks += notes
     return verdicts
 
@@ -96,9 +96,9 @@ def disagreement(result: CheckResult) -> str:
     return said
 
 
-def _distributions(study: Study) -> list[Block]:
+def _distributions(draft: Draft) -> list[Block]:
     """Return a chart of the states of each multistate top node."""
-    results = study.native.values() if study.multistate else ()
+    results = draft.native.values() if draft.multistate else ()
     found = {vars(result)["node"]: vars(result)["distribution"] for result in results}
     rows = {
         node: [Range(f"{node} = {state}", p) for state, p in states.items()] for node, states in found.items()
@@ -114,23 +114,23 @@ def _distributions(study: Study) -> list[Block]:
     ]
 
 
-def _verdict(study: Study, section: Section, top: str, checks: Sequence[CheckResult]) -> Verdict:
+def _verdict(draft: Draft, section: Section, top: str, checks: Sequence[CheckResult]) -> Verdict:
     figures: dict[str | None, float | None] = {}
-    if (native := study.native.get(top)) is not None and native.exact:
+    if (native := draft.native.get(top)) is not None and native.exact:
         figures = {None: native.probability, "min": native.min, "max": native.max}
     for result in checks:
         if (query := _TOP_QUERY.match(result.property)) and isinstance(result.storm, float | Fraction):
             figures[query[1]] = None if result.disagrees else float(result.storm)
-    whole = not any(name in (None, top) and part is section for name, part, _ in study.unfinished)
+    whole = not any(name in (None, top) and part is section for name, part, _ in draft.unfinished)
     agree = True if whole and checks and all(result.agree for result in checks) else None
-    if any(name == top for name, *_ in study.disagreements):
+    if any(name == top for name, *_ in draft.disagreements):
         agree = False
     return Verdict(figures.get(None), figures.get("min"), figures.get("max"), agree)
 
 
-def _card(study: Study, top: str, found: Verdict, checks: Sequence[CheckResult]) -> Card:
-    native = study.native.get(top)
-    ends = () if study.dynamic else (("MDP min", found.min), ("MDP max", found.max))
+def _card(draft: Draft, top: str, found: Verdict, checks: Sequence[CheckResult]) -> Card:
+    native = draft.native.get(top)
+    ends = () if draft.dynamic else (("MDP min", found.min), ("MDP max", found.max))
     pairs = [
         (name, f"{x:.6g}")
         for name, x in (*ends, ("Frequency (native only)", native and native.frequency))
@@ -138,19 +138,19 @@ def _card(study: Study, top: str, found: Verdict, checks: Sequence[CheckResult])
     ]
     partly = found.agree is None and any(result.agree for result in checks)
     badge = "Only partly cross-checked" if partly else _BADGES[found.agree]
-    return Card(top, study.label(top), *_headline(study, top, found), found.agree, badge, pairs)
+    return Card(top, draft.label(top), *_headline(draft, top, found), found.agree, badge, pairs)
 
 
-def _headline(study: Study, top: str, found: Verdict) -> tuple[str, str]:
+def _headline(draft: Draft, top: str, found: Verdict) -> tuple[str, str]:
     """Return the large figure, and what it is."""
-    native, time, meaning = study.native.get(top), study.tree.time, "Probability"
-    if time is not None and (study.dynamic or (native is not None and native.time is not None)):
-        meaning += f" {'by' if study.dynamic else 'at'} time {time:,.10g}"
+    native, time, meaning = draft.native.get(top), draft.tree.time, "Probability"
+    if time is not None and (draft.dynamic or (native is not None and native.time is not None)):
+        meaning += f" {'by' if draft.dynamic else 'at'} time {time:,.10g}"
     if found.probability is not None:
-        return f"{found.probability:.6g}", meaning + " (DTMC)" * (not study.dynamic)
+        return f"{found.probability:.6g}", meaning + " (DTMC)" * (not draft.dynamic)
     if found.agree is False:
         return "In doubt", "The table below has both answers"
-    if study.dynamic and found.min is not None and found.max is not None:
+    if draft.dynamic and found.min is not None and found.max is not None:
         return f"{found.min:.6g} to {found.max:.6g}", f"{meaning}, by the order of simultaneous failures"
     if native is None:
         return "Not found", "A limit was reached first"
@@ -159,8 +159,8 @@ def _headline(study: Study, top: str, found: Verdict) -> tuple[str, str]:
     return "No total", "The events are no distribution of one initiating event"
 
 
-def _method(study: Study) -> str:
-    if study.dynamic:
+def _method(draft: Draft) -> str:
+    if draft.dynamic:
         return (
             "Storm checks continuous-time PRISM models of the tree. The second opinion does not see them: it is "
             "Storm's own analysis of dynamic fault trees, which builds its own chains but shares Storm's "
@@ -168,9 +168,9 @@ def _method(study: Study) -> str:
         )
     subject, native = "Any number of basic events may occur at once.", "evaluates a decision diagram"
     unknown = "The DTMC has the nominal probabilities, and the MDP leaves what is unknown to a scheduler."
-    if study.multistate:
+    if draft.multistate:
         subject = "Each event is in one of its states, and each top event is a level of a gate."
-    elif study.tree.semantics == "propagation":
+    elif draft.tree.semantics == "propagation":
         subject, native = "One initiating fault climbs the tree gate by gate.", "sums over the fault's paths"
         unknown = "The DTMC takes each choice of route uniformly, and the MDP leaves it to a scheduler."
     return (

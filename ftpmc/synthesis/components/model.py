@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ftpmc.errors import Location
+from ftpmc.model.nodes import CommonCause, Event
+from ftpmc.model.parts import Origin
 from ftpmc.synthesis.components.logic import Formula
-from ftpmc.tree.model import CommonCause, Event, FaultTree
 
 Direction = Literal["input", "output", "both"]
 Propagation = Literal["both", "local", "subsystem"]
@@ -23,7 +24,7 @@ MAX_INSTANCES = 200_000
 """Components in a model, once every type and every alternative is written out."""
 
 CONDITION = ("condition", "true")
-"""The attribute of an event that is no failure, but the chance that a cause takes effect."""
+"""The attribute of an event that is no failure, but the probability that a cause takes effect."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Component:
 
 
 @dataclass(frozen=True, eq=False)
-class ComponentModel:
+class ComponentModel(Origin):
     """A system, as the implementation of a component without ports, and its hazards.
 
     ``complete`` gives figures to an event that has none, once it is named by its path.
@@ -100,11 +101,3 @@ class ComponentModel:
     def root(self) -> Component:
         """The system as a component."""
         return Component({}, (self.system,), location=self.location)
-
-    @staticmethod
-    def check_settings(tree: FaultTree) -> list[str]:
-        """Return a warning if the tree's mask passes over deviations, as it does on a feedback loop."""
-        looped = [gate.name for gate in tree.gates if gate.mask == 0] if tree.mask else []
-        listed = ", ".join(looped[:10]) + (f" and {len(looped) - 10:,} more" if len(looped) > 10 else "")
-        advice = "Give their causes a probability instead."
-        return [f"the mask is not applied on a feedback loop: {listed}. {advice}"] if looped else []

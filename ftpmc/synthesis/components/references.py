@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from ftpmc.errors import InputError, Location, located, suggestion
+from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.synthesis.components.logic import Formula, split_deviation
 from ftpmc.synthesis.components.model import (
     MAX_DEPTH,
@@ -67,7 +67,7 @@ def _implementations(implementation: Implementation, path: tuple[str, ...]) -> l
     return [inner for component in _components(implementation, path) for inner in component.implementations]
 
 
-def check(model: ComponentModel) -> list[str]:
+def check(model: ComponentModel) -> list[Notice]:
     """Return warnings about the model, in all its implementations.
 
     Raises:
@@ -85,7 +85,7 @@ def check(model: ComponentModel) -> list[str]:
         if name not in checker.written and (_FOREIGN.intersection(name) or _joins(name, checker.written)):
             raise InputError(f'{what} is malformed: "{text}" is not one name.{_OPERATORS}', location)
     return [
-        located(f'no expression reads the failure class "{name}".{hint}', location)
+        Notice(f'no expression reads the failure class "{name}".{hint}', location)
         for name, location in checker.written.items()
         if name not in checker.read and (hint := suggestion(name, checker.read))
     ]

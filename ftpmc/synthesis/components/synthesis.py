@@ -7,13 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ftpmc.errors import Notice
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.components import references
 from ftpmc.synthesis.components.instances import Instance, instantiate, picking
 from ftpmc.synthesis.components.loops import open_loops
 from ftpmc.synthesis.components.model import ComponentModel
 from ftpmc.synthesis.components.network import NEVER, Node, strong_components
 from ftpmc.synthesis.components.tracing import Overrides, Tracer
-from ftpmc.tree.model import Event, FaultTree, Gate
 
 
 @dataclass(frozen=True)
@@ -49,11 +51,13 @@ def build(model: ComponentModel, root: Instance, overrides: Overrides, **setting
     return Synthesis(tree, writer.owners, selectors, any(node.looped for node in tracer.nodes))
 
 
-def _unchanged(names: Sequence[str]) -> list[str]:
+def _unchanged(names: Sequence[str]) -> list[Notice]:
     if not names:
         return []
     listed = ", ".join(names[:10]) + (f" and {len(names) - 10:,} more" if len(names) > 10 else "")
-    return [f"the data sheet's rows are for the current design. These keep the model's figures: {listed}."]
+    return [
+        Notice(f"the data sheet's rows are for the current design. These keep the model's figures: {listed}.")
+    ]
 
 
 class _Writer:

@@ -6,13 +6,13 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Literal
 
-from ftpmc.errors import InputError, Location, located, suggestion
+from ftpmc.errors import InputError, Location, Notice, suggestion
+from ftpmc.model.nodes import CommonCause, Event
 from ftpmc.synthesis.components.instances import Instance
 from ftpmc.synthesis.components.logic import Formula
 from ftpmc.synthesis.components.model import CONDITION, Effect
 from ftpmc.synthesis.components.network import NEVER, Node, produced
 from ftpmc.synthesis.components.references import Reference, at_path, refer
-from ftpmc.tree.model import CommonCause, Event
 
 _WARNINGS = 20
 
@@ -50,7 +50,7 @@ class Tracer:
         self._finish()
         return node
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """Return a warning for each deviation that is read, but that nothing produces."""
         made = produced(self.nodes)
         missing: dict[tuple[Location | None, Reference], Instance] = {}
@@ -67,9 +67,11 @@ class Tracer:
         made, found = produced(self.nodes) if shown else made, []
         for ((location, reference), instance), nodes in zip(shown, others, strict=True):
             arriving = [name for name, node in nodes.items() if node in made]
-            found.append(located(_unproduced(instance, reference, arriving), location))
+            found.append(Notice(_unproduced(instance, reference, arriving), location))
         if len(missing) > len(shown):
-            found.append(f"{len(missing) - len(shown):,} more deviations are read, but produced by nothing.")
+            found.append(
+                Notice(f"{len(missing) - len(shown):,} more deviations are read, but produced by nothing.")
+            )
         return found
 
     def _add(self, node: Node) -> int:
@@ -221,7 +223,7 @@ class Tracer:
 
             logic = self._formula(node, cause.logic, "formula", read)
             if cause.probability < 1:
-                chance = Event(
+                probability = Event(
                     f"{node.name}.cause{number}",
                     cause.probability,
                     component=instance.path,
@@ -229,7 +231,7 @@ class Tracer:
                     attributes=(CONDITION,),
                     location=cause.logic.location,
                 )
-                both = [logic, self._event(instance, chance)]
+                both = [logic, self._event(instance, probability)]
                 logic = self._add(Node("and", node.name, "formula", instance, both))
             node.inputs.append(logic)
         if len(node.inputs) == 1 and (only := self.nodes[node.inputs[0]]).role == "formula":

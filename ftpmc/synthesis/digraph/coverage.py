@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ftpmc.errors import InputError, Location
 from ftpmc.synthesis.digraph.branches import Branch, graph_of
-from ftpmc.synthesis.digraph.loops import Loop, listed
+from ftpmc.synthesis.digraph.loops import Loop, find_loops, listed
 from ftpmc.synthesis.digraph.model import DEVIATIONS, Digraph, Edge
 
 _NO_CREDIT = 'To take no credit for a feedforward loop, list it under "loops" with "range: 0".'
@@ -34,7 +34,7 @@ class Structure:
         self.feedback: dict[int, list[Loop]] = defaultdict(list)
         self.feedforward: dict[str, list[Loop]] = defaultdict(list)
         """The negative feedforward loops by the variable that they end at."""
-        for loop in digraph.loops:
+        for loop in find_loops(digraph):
             if loop.causative:
                 self.feedforward[loop.branch.path[-1]].append(loop)
             else:

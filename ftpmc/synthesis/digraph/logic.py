@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from ftpmc.model.nodes import Gate
 from ftpmc.synthesis.digraph.limits import Budget
-from ftpmc.tree.model import Gate
 
 
 class Claim(NamedTuple):

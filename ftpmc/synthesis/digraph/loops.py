@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count, islice
 from typing import Literal
 
@@ -45,6 +46,7 @@ class Loop:
         return f'"{self.name}" ({self.branch}{against})'
 
 
+@lru_cache(maxsize=4)
 def find_loops(digraph: Digraph) -> list[Loop]:
     """Return the feedback loops and the negative feedforward loops, the assessed ones first.
 

@@ -6,13 +6,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ftpmc.errors import Location
-from ftpmc.tree.model import Event, FaultTree
-
-if TYPE_CHECKING:
-    from ftpmc.synthesis.digraph.loops import Loop
+from ftpmc.model.nodes import Event
+from ftpmc.model.parts import Origin
 
 MODERATE, LARGE = 1, 10
 DEVIATIONS = (-LARGE, -MODERATE, MODERATE, LARGE)
@@ -48,7 +46,7 @@ class Deviation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Variable:
+class ProcessVariable:
     """A process variable and the deviations that it can take."""
 
     name: str
@@ -133,16 +131,13 @@ class Assessment:
 
 
 @dataclass(frozen=True, eq=False)
-class Digraph:
+class Digraph(Origin):
     """A system digraph. The deviations of a primal variable are ``events``, named like ``M1(+1)``.
 
     ``settings`` are keywords of every ``FaultTree`` that is synthesised from it.
-
-    Raises:
-        InputError: a name is repeated or undefined, or a gain or deviation is illegal.
     """
 
-    variables: Sequence[Variable]
+    variables: Sequence[ProcessVariable]
     events: Sequence[Event]
     edges: Sequence[Edge]
     _: KW_ONLY
@@ -151,20 +146,15 @@ class Digraph:
     settings: Mapping[str, Any] = field(default_factory=dict)
     location: Location | None = None
 
-    def __post_init__(self) -> None:
-        from ftpmc.synthesis.digraph.validation import validate
-
-        validate(self)
-
     @cached_property
     def failures(self) -> Mapping[str, Event]:
         """The events that are not deviations of a variable, by name."""
         return {event.name: event for event in self.events if Deviation.parse(event.name) is None}
 
     @cached_property
-    def nodes(self) -> Mapping[str, Variable]:
+    def nodes(self) -> Mapping[str, ProcessVariable]:
         """Every variable by name, and every failure as a variable that can only be +1."""
-        failures = {name: Variable(name, (MODERATE,)) for name in self.failures}
+        failures = {name: ProcessVariable(name, (MODERATE,)) for name in self.failures}
         return {variable.name: variable for variable in self.variables} | failures
 
     @cached_property
@@ -174,13 +164,6 @@ class Digraph:
         for edge in self.edges:
             found[edge.target].append(edge)
         return found
-
-    @cached_property
-    def loops(self) -> Sequence[Loop]:
-        """Every feedback loop and negative feedforward loop."""
-        from ftpmc.synthesis.digraph.loops import find_loops
-
-        return find_loops(self)
 
     def meaning(self, condition: str) -> Deviation:
         """Return the node and value that a condition stands for."""
@@ -195,12 +178,6 @@ class Digraph:
                 found |= new
                 waiting += new
         return found
-
-    def with_tops(self, names: Sequence[str]) -> FaultTree:
-        """Return the fault tree of these deviations. ``M3(+)`` is ``M3(+1)`` or ``M3(+10)``."""
-        from ftpmc.synthesis.digraph.synthesis import synthesise
-
-        return synthesise(self, names)
 
     def __repr__(self) -> str:
         return f"<Digraph: {len(self.variables)} variables, {len(self.edges)} edges>"

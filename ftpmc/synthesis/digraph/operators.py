@@ -10,11 +10,11 @@ from collections import defaultdict
 from collections.abc import Generator, Iterator
 from typing import NamedTuple, TypeVar
 
-from ftpmc.errors import located
+from ftpmc.errors import Notice
 from ftpmc.synthesis.digraph.branches import Branch
 from ftpmc.synthesis.digraph.coverage import Structure
 from ftpmc.synthesis.digraph.logic import Claim, Term, Terms, Title
-from ftpmc.synthesis.digraph.loops import Loop
+from ftpmc.synthesis.digraph.loops import Loop, find_loops
 from ftpmc.synthesis.digraph.model import LARGE, MODERATE, Deviation, Digraph, Edge, sign
 
 
@@ -53,12 +53,12 @@ class Operators:
         self.digraph = digraph
         self.terms = terms
         self.structure = Structure(digraph)
-        self.warnings: dict[str, None] = {}
+        self.warnings: dict[Notice, None] = {}
         self._done: dict[Goal, Term | None] = {}
         self._circuits: dict[tuple[Loop, str], Branch] = {}
         self._checked: set[Loop] = set()
         self._ending: dict[Edge, list[tuple[Loop, Branch]]] = defaultdict(list)
-        for loop in digraph.loops:
+        for loop in find_loops(digraph):
             if loop.causative and loop.assessment.range:
                 for branch in (loop.branch, *loop.causative):
                     self._ending[branch.edges[-1]].append((loop, branch))
@@ -255,7 +255,7 @@ class Operators:
                         f"{loop.branch} is taken to correct {loop.causative[0]}, being negative. "
                         'List the corrective branch under "loops", with "range: 0" if it is no control.'
                     )
-                    self.warnings[located(message, loop.branch.edges[0].location)] = None
+                    self.warnings[Notice(message, loop.branch.edges[0].location)] = None
             yield Trail(loop, branch, push)
 
     def _feedforward_fails(self, trail: Trail, start: int) -> Step[list[Term | None]]:

@@ -6,7 +6,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ftpmc.errors import InputError, Location, located, suggestion
+from ftpmc.errors import InputError, Location, Notice, suggestion
+from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.digraph.consistency import consistent
 from ftpmc.synthesis.digraph.coverage import UncoveredLoops
 from ftpmc.synthesis.digraph.limits import Budget
@@ -14,7 +16,6 @@ from ftpmc.synthesis.digraph.logic import Term, Terms, Title, to_gates
 from ftpmc.synthesis.digraph.model import Deviation, Digraph
 from ftpmc.synthesis.digraph.operators import Operators
 from ftpmc.synthesis.digraph.validation import check_deviation, check_variable
-from ftpmc.tree.model import Event, FaultTree, Gate
 
 _SIDE = re.compile(r"(.+)\(\s*([+\-−])\s*\)", re.DOTALL)
 
@@ -47,7 +48,7 @@ def synthesise(digraph: Digraph, names: Sequence[str]) -> FaultTree:
         events.append(Event(never, house=False))
         gates += [Gate(name, "or", [never]) for name in impossible]
         warnings += [
-            located(f"nothing in the digraph causes {name}.", digraph.location) for name in impossible
+            Notice(f"nothing in the digraph causes {name}.", digraph.location) for name in impossible
         ]
 
     settings = dict(digraph.settings)

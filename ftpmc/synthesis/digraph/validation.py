@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ftpmc.errors import InputError, Location, suggestion
+from ftpmc.model.nodes import Event
 from ftpmc.synthesis.digraph import limits
 from ftpmc.synthesis.digraph.model import (
     DEVIATIONS,
@@ -12,9 +13,8 @@ from ftpmc.synthesis.digraph.model import (
     Deviation,
     Digraph,
     Edge,
-    Variable,
+    ProcessVariable,
 )
-from ftpmc.tree.model import Event
 
 
 def validate(digraph: Digraph) -> None:
@@ -89,7 +89,7 @@ def _check_failure(digraph: Digraph, name: str, user: str, location: Location | 
 
 def _names(digraph: Digraph) -> None:
     seen: set[str] = set()
-    nodes: list[Variable | Event] = [*digraph.variables, *digraph.events]
+    nodes: list[ProcessVariable | Event] = [*digraph.variables, *digraph.events]
     for node in nodes:
         if node.name in seen:
             raise InputError(f'"{node.name}" is defined twice, as a variable or an event.', node.location)

@@ -1,0 +1,126 @@
+"""The rows of an FMEA, for display and for spreadsheets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ftpmc.analysis.results.base import Cell, Result, Table
+
+_LISTED = 20
+
+
+@dataclass(frozen=True)
+class FailureMode:
+    """What one basic event does to one hazard.
+
+    The effect is ``direct`` if the event alone causes the hazard, and ``further`` if it needs others.
+    It is in ``cut_sets`` minimal cut sets, the smallest of ``order`` events. ``contributing`` has the
+    other events of the most probable of them.
+    """
+
+    event: str
+    component: str
+    mode: str
+    label: str
+    probability: float
+    effect: Literal["direct", "further"]
+    single_point: bool
+    order: int
+    cut_sets: int
+    contributing: tuple[tuple[str, ...], ...]
+
+    def others(self) -> str:
+        """Return the contributing modes as text."""
+        sets = [
+            " AND ".join(names[:_LISTED]) + " AND ..." * (len(names) > _LISTED) for names in self.contributing
+        ]
+        more = self.cut_sets - len(sets)
+        return "; ".join([*sets, f"{more:,} more"] if sets and more else sets)
+
+
+@dataclass(frozen=True)
+class FmeaResult(Result):
+    """One hazard, and the failure modes that lead to it. ``risk`` is its probability times its severity.
+
+    ``no_effect`` names the basic events that are in none of its minimal cut sets.
+    """
+
+    label: str
+    severity: float | None
+    probability: float
+    frequency: float | None
+    risk: float | None
+    cut_sets: int
+    modes: tuple[FailureMode, ...] = field(repr=False)
+    no_effect: tuple[str, ...] = field(repr=False)
+
+    @classmethod
+    def tables(cls, results: Sequence[FmeaResult]) -> list[Table]:
+        """Return the hazards and the failure modes, without columns that are empty."""
+        modes = mode_table(results)
+        wide = ("Description", "Probability", "Hazard probability", "Risk", "Order")
+        return [_without(hazard_table(results), ()), _without(modes, wide)]
+
+
+def hazard_table(results: Sequence[FmeaResult]) -> Table:
+    """Return a row per hazard."""
+    columns = ["Hazard", "Severity", "Probability", "Frequency", "Risk", "Cut sets", "Single points"]
+    rows: list[list[Cell]] = [
+        [
+            r.top,
+            r.severity,
+            r.probability,
+            r.frequency,
+            r.risk,
+            r.cut_sets,
+            sum(m.single_point for m in r.modes),
+        ]
+        for r in results
+    ]
+    return Table("Hazards", columns, rows)
+
+
+def mode_table(results: Sequence[FmeaResult]) -> Table:
+    """Return a row per failure mode and hazard, by component, with direct effects first."""
+    columns = ["Component", "Failure mode", "Description", "Probability", "Hazard", "Effect", "Severity"]
+    columns += ["Hazard probability", "Risk", "Single point", "Order", "Cut sets", "Contributing modes"]
+    pairs = sorted(
+        ((mode, result) for result in results for mode in result.modes),
+        key=lambda pair: (pair[0].component, pair[0].mode, pair[0].effect),
+    )
+    rows: list[list[Cell]] = [
+        [
+            *(
+                mode.component,
+                mode.mode,
+                mode.label,
+                mode.probability,
+                result.top,
+                mode.effect,
+                result.severity,
+            ),
+            *(result.probability, result.risk, mode.single_point, mode.order, mode.cut_sets, mode.others()),
+        ]
+        for mode, result in pairs
+    ]
+    idle = without_effect(results)
+    listed = ", ".join(idle[:_LISTED]) + f" and {len(idle) - _LISTED:,} more" * (len(idle) > _LISTED)
+    return Table("Failure modes and effects", columns, rows, [f"In no cut set: {listed}."] if idle else [])
+
+
+def without_effect(results: Sequence[FmeaResult]) -> list[str]:
+    """Return the events that lead to none of the hazards."""
+    return sorted(set.intersection(*(set(result.no_effect) for result in results))) if results else []
+
+
+def _without(table: Table, hidden: Sequence[str]) -> Table:
+    kept = [
+        index
+        for index, column in enumerate(table.columns)
+        if column not in hidden
+        and (not table.rows or any(row[index] not in (None, "") for row in table.rows))
+    ]
+    rows = [[row[index] for index in kept] for row in table.rows]
+    return Table(table.title, [table.columns[index] for index in kept], rows, table.notes)

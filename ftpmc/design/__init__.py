@@ -1,0 +1,1 @@
+"""The optimiser: Pareto fronts over the implementations of a component model."""

@@ -1,0 +1,125 @@
+"""How an event behaves over time, as far as its law tells.
+
+A law gives a probability at one time. The first failure, the mean time and the order of failures need more:
+that the law follows the mission's clock, and whether a failure can end.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+from ftpmc.chains import Chain
+from ftpmc.errors import InputError
+from ftpmc.model.evaluation import Evaluator, evaluate, pace_of, probability, values_of
+from ftpmc.model.expression import Expression, Value, unwrapped, walk
+from ftpmc.model.laws.record import PhaseType
+from ftpmc.model.nodes import Event
+from ftpmc.model.operators import LAWS, form_of
+from ftpmc.model.tree import FaultTree
+
+_TRIALS = 200
+
+
+def is_timed(event: Event) -> bool:
+    """Return whether an event's probability moves with the mission's clock."""
+    return event.law is not None and event.law.timed and event.risk_time is None
+
+
+def has_rates(tree: FaultTree) -> bool:
+    """Return whether time has a part in any law, of an event or of a common-cause group."""
+    return any(map(_speaks_of_time, values_of(tree)))
+
+
+def _speaks_of_time(value: Value | None) -> bool:
+    return any(part.operator in LAWS or part.operator == "time" for part in walk([value]))
+
+
+def recovers(event: Event) -> bool:
+    """Return whether an event's law has it repaired or renewed, on whichever clock."""
+    for part in walk([event.law]):
+        if part.operator in LAWS and (law := form_of(part).law):
+            # An argument that moves with time may be anything, so it counts as above 0.
+            values = (1.0 if isinstance(x, Expression) and x.timed else evaluate(x) for x in part.arguments)
+            if law.recovers(*values):
+                return True
+    return False
+
+
+def is_repaired(event: Event) -> bool:
+    """Return whether an event can work again, during the mission, after it has failed."""
+    return is_timed(event) and recovers(event)
+
+
+def describe(event: Event) -> str:
+    """Return the name of an event's law for a message, such as "weibull, with a risk time"."""
+    law = unwrapped(event.law or 0.0)
+    if not isinstance(law, Expression) or law.operator not in LAWS:
+        return "a formula"
+    name = "glm, a rate with repair" if law.operator == "glm" else law.operator
+    if event.risk_time is not None:
+        return f"{name}, with a risk time"
+    return name if law.timed else f"{name}, which does not follow the mission time"
+
+
+def phase_type(event: Event) -> PhaseType | None:
+    """Return the event as a part of its tree's Markov chain, or ``None`` if it cannot be one.
+
+    A law with a time of its own, such as a risk time, does not follow the chain's clock.
+    """
+    if event.law is None and event.probability is None and event.house is None:
+        return None
+    if not _speaks_of_time(event.law):
+        return PhaseType(probability=probability(event, None))
+    law = unwrapped(event.law or 0.0)
+    assert isinstance(law, Expression)
+    if not is_timed(event) or law.operator not in LAWS or not (pace := pace_of(law)) >= 0:
+        return None
+    probability(event, 0.0)  # for its range checks
+    record = form_of(law).law
+    found = record.phase_type(*map(evaluate, law.arguments[:-1])) if record else None
+    return found and replace(found, rate=pace * found.rate, repair_rate=pace * found.repair_rate)
+
+
+def own_chain(event: Event, time: float | None) -> Chain | None:
+    """Return the chain that gives an event's probability at a mission time, if its law is Markovian."""
+    law = unwrapped(event.law or 0.0)
+    if not isinstance(law, Expression) or law.operator not in LAWS or (record := form_of(law).law) is None:
+        return None
+    return record.chain(*map(Evaluator(time).clock_of(event).value, law.arguments))
+
+
+def require_lifetime(event: Event, time: float) -> None:
+    """Raise ``InputError`` unless the event's probability at a time is also that of having failed by then.
+
+    A formula is tried at evenly and at geometrically spaced times, and around each number that it holds.
+    """
+    if recovers(event):
+        raise InputError(
+            f'event "{event.name}" has a law ({describe(event)}) that gives its state at one time, and not its '
+            "first failure. Ask for -p unavailability, or give it a constant rate and repair rate.",
+            event.location,
+        )
+    if not is_timed(event) or _only_rises(event.law or 0.0):
+        return
+    numbers = {x for part in walk([event.law]) for x in part.arguments if not isinstance(x, Expression)}
+    times = {x * side for x in numbers for side in (0.999999, 1, 1.000001) if 0 < x * side < time}
+    times |= {time * share for step in range(_TRIALS + 1) for share in (step / _TRIALS, 0.9**step)}
+    values = [(t, probability(event, t)) for t in sorted(times - {0.0})]
+    for (early, high), (late, low) in pairwise(values):
+        if low < high * (1 - 1e-9) - 1e-15:
+            raise InputError(
+                f'the formula of event "{event.name}" is no lifetime law: it falls between the times {early:.6g} '
+                f"and {late:.6g}, so it does not tell the first failure. Ask for -p unavailability.",
+                event.location,
+            )
+
+
+def _only_rises(value: Value) -> bool:
+    """Return whether a value without repair is plainly a lifetime law, or a fixed share of one."""
+    value = unwrapped(value)
+    if not isinstance(value, Expression) or not value.timed:
+        return evaluate(value) >= 0
+    if value.operator in LAWS:
+        return pace_of(value) >= 0
+    return value.operator == "mul" and all(map(_only_rises, value.arguments))

@@ -1,0 +1,245 @@
+"""A tree as a system that runs in time: what fails what, what waits as a spare, and what affects what."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ftpmc.logic.formula import Formula, Label
+from ftpmc.model.behaviour import is_repaired, is_timed
+from ftpmc.model.common_cause import expand
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.tree import FaultTree
+
+Node = Event | Gate
+
+ORDERED = ("pand", "por")
+RESTRICTIONS = ("seq", "mutex")
+
+
+def closure(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> dict[str, None]:
+    """Return the starts and all that they lead to, as an ordered set."""
+    found = dict.fromkeys(starts)
+    stack = list(found)
+    while stack:
+        for name in neighbours(stack.pop()):
+            if name not in found:
+                found[name] = None
+                stack.append(name)
+    return found
+
+
+@dataclass(frozen=True)
+class System:
+    """The nodes that run together, inputs before their gates.
+
+    Every gate states its mask, and none lists a constraint. ``standby`` gives, for each node that is
+    dormant at first, the input of a spare gate that it belongs to. ``in_service`` has the spares that are
+    not, because the rest of the tree uses them too.
+    """
+
+    tree: FaultTree
+    nodes: Mapping[str, Node]
+    standby: Mapping[str, str]
+    in_service: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, tree: FaultTree, top: str) -> System:
+        """Return the whole tree, as it runs when ``top`` is the top event."""
+        tree = expand(tree)
+        constraints = {gate.name for gate in tree.gates if gate.kind in CONSTRAINTS}
+        gates: dict[str, Node] = {
+            gate.name: replace(
+                gate, inputs=[i for i in gate.inputs if i not in constraints], mask=tree.mask_of(gate)
+            )
+            if gate.name not in constraints
+            else gate
+            for gate in tree.gates
+        }
+        system = cls(tree, {}, {}).with_nodes({**tree.nodes, **gates})
+        if not system.holders:
+            return system
+        below_spares = system.cone(system.holders)
+        running = () if top in below_spares else system.attached(top)
+        standby = {
+            name: module
+            for module in system.holders
+            if module not in running
+            for name in system.module(module)
+        }
+        for gate in reversed(system.gates("spare")):
+            if gate.name not in standby and gate.inputs:
+                for name in system.module(gate.inputs[0]):
+                    standby.pop(name, None)
+        spares = dict.fromkeys(name for gate in system.gates("spare") for name in gate.inputs[1:])
+        return replace(system, standby=standby, in_service=tuple(name for name in spares if name in running))
+
+    def with_nodes(self, nodes: Mapping[str, Node]) -> System:
+        """Return the system with these nodes in place of its own."""
+        ordered: dict[str, Node] = {}
+        seen: set[str] = set()
+        stack = [(name, False) for name in reversed(list(nodes))]
+        while stack:
+            name, ready = stack.pop()
+            node = nodes[name]
+            if ready:
+                ordered[name] = node
+            elif name not in seen:
+                seen.add(name)
+                stack.append((name, True))
+                if isinstance(node, Gate) and node.kind not in CONSTRAINTS:
+                    stack += [(used, False) for used in reversed(node.inputs)]
+        return replace(self, nodes=ordered)
+
+    def with_goal(self, goal: Formula, top: str) -> tuple[System, str]:
+        """Return the system with gates for a Boolean combination of labels, and the node that stands for it."""
+        nodes = dict(self.nodes)
+
+        def add(formula: Formula) -> str:
+            if isinstance(formula, Label):
+                return formula.name or top
+            inputs = list(dict.fromkeys(map(add, formula.operands)))
+            name = fresh("query", nodes)
+            if inputs:
+                nodes[name] = Gate(name, formula.operator, inputs, mask=0.0, auxiliary=True)
+            else:
+                nodes[name] = Event(name, house=formula.operator == "and")
+            return name
+
+        name = add(goal)
+        return replace(self, nodes=nodes), name
+
+    def part(self, names: Iterable[str]) -> System:
+        """Return the named nodes with all that affects them. A dependency keeps the dependants among those."""
+        kept = closure(names, self.causes.__getitem__)
+        nodes = {name: node for name, node in self.nodes.items() if name in kept}
+        for gate in self.gates("fdep"):
+            if gate.name in kept:
+                nodes[gate.name] = replace(gate, inputs=[name for name in gate.inputs if name in kept])
+        return replace(self, nodes=nodes)
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """The basic and house events."""
+        return [node for node in self.nodes.values() if isinstance(node, Event)]
+
+    def gates(self, *kinds: str) -> list[Gate]:
+        """Return the gates of the kinds, or all."""
+        gates = (node for node in self.nodes.values() if isinstance(node, Gate))
+        return [gate for gate in gates if not kinds or gate.kind in kinds]
+
+    def kind(self, name: str) -> str:
+        """Return a gate's kind, or ``"event"``."""
+        return node.kind if isinstance(node := self.nodes[name], Gate) else "event"
+
+    def inputs(self, name: str) -> Collection[str]:
+        """Return what a node lists."""
+        return node.inputs if isinstance(node := self.nodes[name], Gate) else ()
+
+    def cone(self, names: Iterable[str]) -> dict[str, None]:
+        """Return the nodes and all below them."""
+        return closure(names, self.inputs)
+
+    @cached_property
+    def users(self) -> Mapping[str, list[Gate]]:
+        """The gates and constraints that list each node."""
+        users: dict[str, list[Gate]] = {name: [] for name in self.nodes}
+        for gate in self.gates():
+            for name in gate.inputs:
+                users[name].append(gate)
+        return users
+
+    @cached_property
+    def holders(self) -> Mapping[str, list[Gate]]:
+        """The spare gates that list each primary or spare."""
+        holders = defaultdict(list)
+        for gate in self.gates("spare"):
+            for name in gate.inputs:
+                holders[name].append(gate)
+        return dict(holders)
+
+    def module(self, name: str) -> dict[str, None]:
+        """Return an input of a spare gate with all below it, down to the next spare gates."""
+        return closure([name], lambda each: () if self.kind(each) == "spare" else self.inputs(each))
+
+    def attached(self, name: str) -> dict[str, None]:
+        """Return all that is joined to a node, upwards or downwards, by gates other than spare gates."""
+
+        def neighbours(each: str) -> list[str]:
+            above = [gate.name for gate in self.users[each] if gate.kind not in ("spare", *CONSTRAINTS)]
+            return above if self.kind(each) == "spare" else [*above, *self.inputs(each)]
+
+        return closure([name], neighbours)
+
+    def dormancy(self, event: Event) -> float:
+        """Return the factor on an event's rate until it is put to use."""
+        waits = event.name in self.standby and event.dormancy is not None and is_timed(event)
+        return event.dormancy if waits and event.dormancy is not None else 1.0
+
+    def activators(self, name: str) -> list[str]:
+        """Return the spare gates that have a say in when a dormant node is put to use."""
+
+        def outer(each: str) -> list[str]:
+            return [gate.name for gate in self.holders.get(self.standby.get(each, ""), ())]
+
+        return list(closure(outer(name), outer))
+
+    def held_back(self, restriction: Gate) -> list[str]:
+        """Return the events whose failure a sequence enforcer or mutual exclusion can forbid."""
+        cone = self.cone(restriction.acted_on)
+        return [name for name in cone if self.kind(name) == "event"]
+
+    @cached_property
+    def causes(self) -> Mapping[str, list[str]]:
+        """What each node's time of failure depends on directly."""
+        causes = {name: list(self.inputs(name)) for name in self.nodes}
+        for gate in self.gates("fdep"):
+            causes[gate.name] = list(gate.inputs[:1])
+            for name in gate.inputs[1:]:
+                causes[name].append(gate.name)
+        for gate in self.gates(*RESTRICTIONS):
+            for name in self.held_back(gate):
+                causes[name].append(gate.name)
+        for gates in self.holders.values():
+            for gate in gates:
+                causes[gate.name] += [other.name for other in gates if other is not gate]
+        for event in self.events:
+            if self.dormancy(event) != 1:
+                causes[event.name] += self.activators(event.name)
+        return causes
+
+    def reach(self, names: Iterable[str]) -> dict[str, None]:
+        """Return the nodes and all that their failure can touch in the same instant, restrictions included."""
+
+        def onward(name: str) -> Iterable[str]:
+            if isinstance(node := self.nodes[name], Gate) and node.kind == "fdep":
+                return node.inputs[1:]
+            return [gate.name for gate in self.users[name] if gate.kind != "fdep" or gate.inputs[0] == name]
+
+        return closure(names, onward)
+
+    def above(self, names: Iterable[str]) -> dict[str, None]:
+        """Return the nodes and the gates above them, without passing through a constraint."""
+        return closure(names, lambda name: [g.name for g in self.users[name] if g.kind not in CONSTRAINTS])
+
+    @cached_property
+    def reversible(self) -> Collection[str]:
+        """The nodes that can work again after they have failed, by repair or through a negation."""
+        moving = [event.name for event in self.events if is_timed(event)]
+        changing = self.above([*moving, *(name for gate in self.gates("fdep") for name in gate.inputs[1:])])
+        negations = [gate.name for gate in self.gates("not", "xor") if gate.name in changing]
+        return self.above([*negations, *(event.name for event in self.events if is_repaired(event))])
+
+    def is_dynamic(self, gate: Gate) -> bool:
+        """Return whether a gate has no Boolean meaning."""
+        return gate.kind in ("spare", *CONSTRAINTS) or (gate.kind in ORDERED and len(gate.inputs) > 1)
+
+
+def fresh(name: str, taken: Collection[str]) -> str:
+    """Return the name, numbered if it is taken."""
+    number, found = len(taken), name
+    while found in taken:
+        found, number = f"{name}#{number}", number + 1
+    return found

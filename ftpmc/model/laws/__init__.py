@@ -1,0 +1,1 @@
+"""The failure laws, each as one ``Law`` record. ``operators`` gives them their names."""

@@ -1,0 +1,57 @@
+"""All that ftpmc knows of one failure law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ftpmc.chains import Chain, Step
+
+State = tuple[float, float]
+"""The unavailability and the unconditional failure intensity."""
+
+
+@dataclass(frozen=True)
+class PhaseType:
+    """An event that is failed from the start with ``probability``, and else after ``phases`` exponential steps."""
+
+    rate: float = 0.0
+    repair_rate: float = 0.0
+    phases: int = 1
+    probability: float = 0.0
+
+    def chain(self, time: float) -> Chain:
+        """Return the event's own chain up to a time. Its state is the number of phases that have passed."""
+        rates = {(phase, phase + 1): self.rate for phase in range(self.phases)}
+        steps: list[Step] = [time]
+        if self.probability:
+            steps.insert(0, {(0, 0): 1 - self.probability, (0, self.phases): self.probability})
+        return Chain({**rates, (self.phases, 0): self.repair_rate}, [self.phases], [(steps, 1)])
+
+
+@dataclass(frozen=True)
+class Law:
+    """A law's forms. Each takes the arguments of ``state``, whose names are those that users write.
+
+    ``state`` never subtracts numbers that are nearly equal, so 1e-18 keeps its digits.
+    """
+
+    state: Callable[..., State]
+    phase_type: Callable[..., PhaseType | None] = lambda *_: None
+    """The law as an event of a tree's Markov chain, which has the clock: the time is left out."""
+    own_chain: Callable[..., Chain] | None = None
+    """For a Markovian law that is no phase type, the chain from which Storm confirms ``state``."""
+    recovers: Callable[..., object] = lambda *_: False
+    """Whether a failure can end."""
+    on_arrays: Callable[..., Any] | None = None
+    """The unavailability at many draws at once, given NumPy first. Without it, ``state`` is called for each."""
+    formula: Callable[..., Any] | None = None
+    """The unavailability in closed form, given sympy first."""
+
+    def chain(self, *arguments: float) -> Chain | None:
+        """Return a chain that is down with the probability that ``state`` gives, if the law is Markovian."""
+        if self.own_chain is not None:
+            return self.own_chain(*arguments)
+        phases = self.phase_type(*arguments[:-1])
+        return None if phases is None else phases.chain(arguments[-1])

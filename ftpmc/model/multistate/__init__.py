@@ -1,0 +1,1 @@
+"""Trees whose events and gates have more than two states."""

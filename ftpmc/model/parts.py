@@ -1,0 +1,83 @@
+"""What a fault tree consists of, and the walks over it. ``FaultTree`` adds that it is valid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+
+from ftpmc.errors import Notice
+from ftpmc.model.nodes import CONSTRAINTS, CommonCause, Environment, Event, Gate, SemanticsName
+
+
+class Origin:
+    """What a tree can be derived from: a component model, a digraph or a multistate tree."""
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The fields of a ``FaultTree``, as validation sees them."""
+
+    events: Sequence[Event]
+    gates: Sequence[Gate]
+    _: KW_ONLY
+    tops: Sequence[str] = ()
+    name: str = ""
+    label: str = ""
+    semantics: SemanticsName = "independent"
+    mask: float = 0.0
+    spread: float | None = None
+    time: float | None = None
+    time_unit: str = "h"
+    environments: Sequence[Environment] = ()
+    common_causes: Sequence[CommonCause] = ()
+    exclusive: Sequence[Sequence[str]] = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False)
+    files: Sequence[str] = field(default=(), compare=False, repr=False)
+    warnings: Sequence[Notice] = field(default=(), compare=False, repr=False)
+    as_derived: object = field(default=None, compare=False, repr=False)
+
+    @cached_property
+    def nodes(self) -> Mapping[str, Event | Gate]:
+        """Every event and gate by name."""
+        return {event.name: event for event in self.events} | {gate.name: gate for gate in self.gates}
+
+    @cached_property
+    def roots(self) -> tuple[str, ...]:
+        """The top events: ``tops``, or else every gate that no gate uses."""
+        if self.tops:
+            return tuple(self.tops)
+        failing = [gate for gate in self.gates if gate.kind not in CONSTRAINTS]
+        used = {name for gate in failing for name in gate.inputs}
+        return tuple(gate.name for gate in failing if gate.name not in used)
+
+    @cached_property
+    def group_of(self) -> Mapping[str, Sequence[str]]:
+        """The exclusive group of each event that is in one."""
+        return {name: group for group in self.exclusive for name in group}
+
+    def mask_of(self, gate: Gate) -> float:
+        """Return the probability that the gate swallows a fault."""
+        if gate.mask is not None:
+            return gate.mask
+        return 0.0 if gate.auxiliary or gate.kind in CONSTRAINTS else self.mask
+
+    def below(self, names: Iterable[str]) -> list[Event | Gate]:
+        """Return the named nodes and all that they depend on, each once, inputs before their gates."""
+        found: list[Event | Gate] = []
+        seen: set[str] = set()
+        stack: list[tuple[Gate | None, Iterable[str]]] = [(None, iter(names))]
+        while stack:
+            for name in stack[-1][1]:
+                if name in seen:
+                    continue
+                seen.add(name)
+                node = self.nodes[name]
+                if isinstance(node, Gate):
+                    stack.append((node, iter(node.inputs)))
+                    break
+                found.append(node)
+            else:
+                if (gate := stack.pop()[0]) is not None:
+                    found.append(gate)
+        return found

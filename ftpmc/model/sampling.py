@@ -1,0 +1,141 @@
+"""Draws of every event's probability from the distributions in its law, many at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ftpmc.errors import InputError
+from ftpmc.model.evaluation import Evaluator, complemented_exponent, parameters_of, values_of
+from ftpmc.model.expression import Expression, Value, walk
+from ftpmc.model.nodes import Event
+from ftpmc.model.operators import DEVIATES, FUNCTIONS, PROBABILITY, Range, folded, form_of, lognormal_sigma
+from ftpmc.model.resolve import resolve
+from ftpmc.model.tree import FaultTree
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The draws of each uncertain event. ``clipped`` counts the samples in which a value left its range."""
+
+    probabilities: Mapping[str, Array]
+    clipped: int
+
+
+def sample(tree: FaultTree, count: int, seed: int | np.random.Generator) -> Samples:
+    """Draw ``count`` probabilities for each event of ``resolve(tree)`` whose law has a distribution.
+
+    A parameter is drawn once per sample, however many events use it; so are a common-cause group's
+    figures. A draw outside its range, such as a probability above 1, moves to the nearer end.
+    """
+    tree = resolve(tree)
+    sampler = _Sampler(tree, count, np.random.default_rng(seed))
+    with np.errstate(all="ignore"):
+        draws = {event.name: sampler.event(event) for event in tree.events if sampler.is_random(event.law)}
+    return Samples(draws, int(sampler.clipped.sum()))
+
+
+class _Sampler:
+    def __init__(self, tree: FaultTree, count: int, generator: np.random.Generator) -> None:
+        self.count, self.generator, self.time = count, generator, tree.time
+        self.clipped = np.zeros(count, bool)
+        self._random: set[int] = set()
+        self._parameters = parameters_of(tree)
+        for expression in walk(values_of(tree)):
+            if expression.operator in DEVIATES or any(map(self.is_random, expression.arguments)):
+                self._random.add(id(expression))
+
+        self._evaluators: dict[float | None, Evaluator] = {}
+        self._shared: dict[tuple[object, ...], Any] = {}
+
+    def is_random(self, value: Value | None) -> bool:
+        return id(value) in self._random
+
+    def event(self, event: Event) -> Array:
+        time = self.time if event.risk_time is None else event.risk_time
+        draws: Array = self._within(self._value(event.law or 0.0, time, ""), PROBABILITY)
+        if np.isnan(draws).any():
+            raise InputError(f'the law of event "{event.name}" has no value for some draws.', event.location)
+        return np.broadcast_to(draws, self.count).astype(float)
+
+    def _value(self, value: Value, time: float | None, owner: str) -> Any:
+        """Return an array, or a number where nothing is random. ``owner`` is the enclosing parameter."""
+        if not isinstance(value, Expression) or not self.is_random(value):
+            try:
+                return self._evaluators.setdefault(time, Evaluator(time)).value(value)
+            except InputError:
+                return np.nan  # in a branch that the mean does not take; it matters only if a draw does
+        if not value.name and not (owner and value.operator in DEVIATES):
+            return self._computed(value, time, owner)
+        key = (value.name or (owner, id(value)), time if value.timed else None)
+        if key not in self._shared and value.name:
+            self._shared[key] = self._value(self._parameters[value.name].arguments[0], time, value.name)
+        elif key not in self._shared:
+            self._shared[key] = self._computed(value, time, owner)
+        return self._shared[key]
+
+    def _computed(self, expression: Expression, time: float | None, owner: str) -> Any:
+        if (exponent := complemented_exponent(expression)) is not None:
+            return -np.expm1(self._value(exponent, time, owner))
+        form, operator = form_of(expression), expression.operator
+        values = [self._value(argument, time, owner) for argument in expression.arguments]
+        if form.names:
+            values = list(map(self._within, values, form.ranges()))
+        if form.kind == "deviate":
+            try:
+                return self._draw(operator, values)
+            except ValueError as error:
+                raise InputError(f"the {operator} cannot be drawn: {error}.", expression.location) from None
+        if form.law is not None and form.law.on_arrays is not None:
+            return np.asarray(form.law.on_arrays(np, *values), float)
+        if operator in _VECTORISED:
+            return np.asarray(_VECTORISED[operator](*values), float)
+
+        def one(*numbers: float) -> float:
+            try:
+                result = form.function(*map(float, numbers))
+            except (ArithmeticError, ValueError):
+                return np.nan
+            return float(result[0] if form.kind == "law" else result)
+
+        return np.vectorize(one, otypes=[float])(*values)
+
+    def _within(self, values: Any, allowed: Range) -> Any:
+        if not isinstance(values, np.ndarray):
+            return values
+        self.clipped |= (values < allowed.low) | (values > allowed.high)
+        return np.clip(np.rint(values) if allowed.whole else values, allowed.low, allowed.high)
+
+    def _draw(self, operator: str, values: list[Any]) -> Any:
+        if operator == "histogram":
+            table = np.array([np.broadcast_to(value, self.count) for value in values])
+            bounds, reached = np.vstack([table[:1], table[1::2]]), np.cumsum(table[2::2], axis=0)
+            bins = (self.generator.random(self.count) * reached[-1] >= reached[:-1]).sum(axis=0)
+            samples = np.arange(self.count)
+            return self.generator.uniform(bounds[bins, samples], bounds[bins + 1, samples])
+        if operator == "lognormal" and len(values) == 3:
+            sigma = np.vectorize(lognormal_sigma)(values[1], values[2])
+            values = [np.log(values[0]) - sigma**2 / 2, sigma]
+        return getattr(self.generator, operator)(*values, size=self.count)
+
+
+_VECTORISED: Mapping[str, Callable[..., Any]] = {
+    "switch": lambda *values: np.select(
+        [np.not_equal(c, 0) for c in values[:-1:2]] or [False], values[1::2] or [0], values[-1]
+    ),
+    "mean": lambda *values: sum(values) / len(values),
+    "neg": np.negative,
+    "add": folded(np.add),
+    "sub": folded(np.subtract),
+    "mul": folded(np.multiply),
+    "div": folded(np.divide),
+    "min": folded(np.minimum),
+    "max": folded(np.maximum),
+    **{name: getattr(np, name) for name in (*FUNCTIONS, "abs", "pow", "ceil", "floor")},
+}

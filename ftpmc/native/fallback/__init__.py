@@ -1,0 +1,1 @@
+"""For trees whose BDD does not fit: variable elimination, and proven bounds."""

@@ -1,0 +1,1 @@
+"""What users ask: the one parser of PCTL and CSL, the questions that it yields, and the property library."""

@@ -1,1 +1,0 @@
-"""The immutable model, its validation, failure laws, rewrites and variable orders."""

@@ -1,1 +1,0 @@
-"""Multistate trees: the model, its integer operations, its Boolean view and its dual."""
