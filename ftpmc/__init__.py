@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from ftpmc.analysis.compare import compare
     from ftpmc.analysis.compile import compile
     from ftpmc.analysis.cutsets import cutsets
+    from ftpmc.analysis.dual import dual
     from ftpmc.analysis.fmea import fmea
     from ftpmc.analysis.loops import loops
-    from ftpmc.analysis.multistate import dual
     from ftpmc.analysis.optimize import optimize
     from ftpmc.analysis.options import load
     from ftpmc.analysis.results.base import Results

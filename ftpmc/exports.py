@@ -7,7 +7,7 @@ from typing import Any
 
 from ftpmc import notebook
 
-_VERBS = "analyze batch cases check compare compile cutsets fmea loops optimize sweep uncertainty"
+_VERBS = "analyze batch cases check compare compile cutsets dual fmea loops optimize sweep uncertainty"
 _HOMES = {
     **{verb: f"analysis.{verb}" for verb in _VERBS.split()},
     **dict.fromkeys(("Environment", "Event", "Gate"), "model.nodes"),
@@ -15,7 +15,6 @@ _HOMES = {
     "FaultTree": "model.tree",
     "Results": "analysis.results.base",
     "convert": "report.convert",
-    "dual": "analysis.multistate",
     "law": "model.operators",
     "load": "analysis.options",
     "write_report": "report.write",

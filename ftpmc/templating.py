@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 from functools import cache
 from typing import TYPE_CHECKING
 
 from ftpmc import resources
 from ftpmc.errors import InputError, Location
-from ftpmc.prism.names import comment
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -25,11 +25,18 @@ def render(template: str, **data: object) -> str:
         raise InputError(f"the template cannot be used: {error.message}", where) from None
 
 
+def comment(text: object) -> str:
+    """Return users' text as printable ASCII on one line, so that it cannot leave a comment."""
+    line = " ".join(str(text).split())
+    return re.sub(r"[^ -~]", lambda found: found[0].encode("unicode_escape").decode("ascii"), line)
+
+
 @cache
 def _environment(override: str) -> Environment:
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-    folders = [override] * bool(override) + [
+    folders = [
+        *filter(None, [override]),
         str(resources.folder("templates")),
         str(resources.folder("properties")),
     ]

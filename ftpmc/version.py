@@ -1,4 +1,4 @@
 """What ftpmc says of itself."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 SUMMARY = "Fault trees as PRISM models, checked by Storm and confirmed by a BDD engine."

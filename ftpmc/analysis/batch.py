@@ -7,20 +7,33 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from itertools import groupby
 from typing import Any
 
+from ftpmc.analysis.analyze import analyze
+from ftpmc.analysis.check import check
+from ftpmc.analysis.compare import compare
+from ftpmc.analysis.cutsets import cutsets
+from ftpmc.analysis.fmea import fmea
 from ftpmc.analysis.options import Options, Settings, Source, configure, limits_of
-from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table
-from ftpmc.errors import InputError, suggestion
+from ftpmc.analysis.results.base import HIDDEN, Result, Results, Table
+from ftpmc.analysis.uncertainty import uncertainty
+from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.limits import Limits, progress
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.executors.base import Work
 from ftpmc.runtime.executors.choice import executor
 from ftpmc.runtime.failure import Failure
+from ftpmc.semantics.figures import OPTIONAL
 
-VERBS = ("analyze", "check", "compare", "cutsets", "fmea", "uncertainty")
+VERBS: Mapping[str, Callable[..., Results[Any]]] = {
+    "analyze": analyze,
+    "check": check,
+    "compare": compare,
+    "cutsets": cutsets,
+    "fmea": fmea,
+    "uncertainty": uncertainty,
+}
 
 _NOT_PER_MODEL = ("output", "jobs", "scheduler", "symbolic")
 
@@ -37,6 +50,7 @@ class BatchResult(Result):
     agree: bool | None = field(default=None, metadata=OPTIONAL)
     limit: str | None = field(default=None, metadata=OPTIONAL)
     error: str | None = field(default=None, metadata=OPTIONAL)
+    internal: bool = field(default=False, metadata=HIDDEN, repr=False)
 
     @classmethod
     def tables(cls, results: Sequence[BatchResult]) -> list[Table]:
@@ -52,7 +66,7 @@ class BatchResult(Result):
                 notes.setdefault(columns, []).extend(f"{name}: {note}" for note in table.notes)
         tables = [Table("", ("File", *columns), rows[columns], notes[columns]) for columns in rows]
         failed = [(entry.source, entry.error or entry.limit) for entry in results if entry.result is None]
-        return tables + [Table("", ("Failed", "Why"), failed)] * bool(failed)
+        return [*tables, Table("", ("Failed", "Why"), failed)] if failed else tables
 
 
 def batch(
@@ -68,6 +82,9 @@ def batch(
 
     ``verb`` is one of ``VERBS``, or its name. It gets the ``keywords``, and ``check`` the ``properties``
     too. ``timeout`` and ``memory`` hold for each model. A cluster needs no access to the models' files.
+
+    >>> [(entry.source, entry.agree) for entry in ftpmc.batch("check", ["two_gate", "solar_array"])]
+    [('two_gate', True), ('solar_array', True)]
 
     Raises:
         InputError: the verb or an option is wrong, or there is no model.
@@ -96,14 +113,19 @@ def batch(
             for place, outcome in finished:
                 outcomes[indices[place]] = outcome
                 progress(f"{len(outcomes):,} of {len(listed):,} models are done")
-    results, warnings = [], list[str]()
+    results, warnings = [], list[Notice]()
     for index, source in enumerate(listed):
         label, outcome = _label(source, index), outcomes[index]
         if isinstance(outcome, Failure):
-            results.append(BatchResult("", label, None, limit=outcome.limit, error=outcome.error))
+            results.append(
+                BatchResult(
+                    "", label, None, limit=outcome.limit, error=outcome.error, internal=outcome.internal
+                )
+            )
             continue
         warnings += (
-            text if text.startswith(f"{label}:") else f"{label}: {text}" for text in outcome.warnings
+            each if each.location and each.location.file == label else Notice(each, Location(label))
+            for each in outcome.warnings
         )
         for result in outcome:
             entry = BatchResult(result.top, label, result, getattr(result, "agree", None))
@@ -121,8 +143,7 @@ def _verb(name: str) -> Callable[..., Results[Any]]:
     if name not in VERBS:
         hint = suggestion(name, VERBS) or f" It runs: {', '.join(VERBS)}."
         raise InputError(f'batch cannot run "{name}".{hint}')
-    function: Callable[..., Results[Any]] = getattr(import_module(f"ftpmc.analysis.{name}"), name)
-    return function
+    return VERBS[name]
 
 
 def _check_call(name: str, properties: Sequence[str], keywords: Mapping[str, Any]) -> None:

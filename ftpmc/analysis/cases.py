@@ -26,7 +26,11 @@ class CaseResult(Result):
 
 
 def cases() -> Results[CaseResult]:
-    """Return the bundled case studies."""
+    """Return the bundled case studies.
+
+    >>> "solar_array" in [case.name for case in ftpmc.cases()]
+    True
+    """
     found = []
     for name, label in case_studies().items():
         path = resources.folder("case_studies") / f"{name}.yaml"

@@ -1,81 +1,32 @@
-"""``check``: PCTL queries answered by Storm, and confirmed natively where their form allows."""
+"""``check``: queries answered by Storm, and confirmed by a second method where their form allows."""
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Unpack, overload
+from typing import Unpack, overload
 
-from ftpmc.analysis.kinds import is_multistate, is_timed
-from ftpmc.analysis.options import ModelType, Options, Source, configure, limits_of, static
-from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table, show, verdict
-from ftpmc.errors import InputError
+from ftpmc.analysis.formulas import check_formulas
+from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.check import CheckResult, StateCheck, as_answer
+from ftpmc.analysis.results.formulas import FormulaResult
+from ftpmc.errors import Topic
 from ftpmc.formats.text import read_text
-from ftpmc.prism.ctmc import named_in, needs_clock
-from ftpmc.query.statements import Statement, statements
+from ftpmc.model.tree import FaultTree
+from ftpmc.query.question import ModelType, Question
+from ftpmc.query.requests import Request, needs_of, requests_in
 from ftpmc.runtime.files import Path
-
-if TYPE_CHECKING:
-    from ftpmc.analysis.symbolic.results import FormulaResult
-
-Figure = float | Fraction | bool | None
-
-
-@dataclass(frozen=True)
-class CheckResult(Result):
-    """One query, with Storm's answer and the native one; ``native`` and ``agree`` are ``None`` if not cross-checked.
-
-    ``value`` is the probability behind a threshold's verdict, ``rational`` an exact answer as a fraction,
-    and ``cut_set_bounds`` what the minimal cut sets alone say of the probability.
-    """
-
-    property: str
-    model: str
-    storm: Figure
-    native: Figure
-    agree: bool | None
-    states: int | None
-    name: str | None = field(default=None, metadata=OPTIONAL)
-    value: float | None = field(default=None, metadata=OPTIONAL)
-    rational: str | None = field(default=None, metadata=OPTIONAL)
-    cut_set_bounds: tuple[float, float] | None = field(default=None, metadata=OPTIONAL)
-    limit: str | None = field(default=None, metadata=OPTIONAL)
-
-    @classmethod
-    def tables(cls, results: Sequence[CheckResult]) -> list[Table]:
-        """Return one table with a row for each query."""
-        rows = [
-            (
-                r.top,
-                r.name or r.property,
-                r.model,
-                r.storm,
-                r.native,
-                "limit" if r.limit else verdict(r.agree),
-                r.states,
-            )
-            for r in results
-        ]
-        notes = [note for result in results for note in result.notes()]
-        return [Table("", ("Top", "Property", "Model", "Storm", "Native", "Verdict", "States"), rows, notes)]
-
-    def notes(self) -> list[str]:
-        """Return what the table has no column for."""
-        notes = []
-        if self.agree is False:
-            notes.append(
-                f"{self.top}: the engines disagree on {self.property}: Storm {self.storm!s}, native {self.native!s}."
-            )
-        if self.value is not None:
-            notes.append(f"{self.top}: the probability behind {self.property} is {show(self.value)}.")
-        if self.rational is not None:
-            notes.append(f"{self.top}: {self.property} is exactly {self.rational}.")
-        if self.cut_set_bounds is not None:
-            low, high = map(show, self.cut_set_bounds)
-            notes.append(f"{self.top}: the minimal cut sets put the probability between {low} and {high}.")
-        return notes
+from ftpmc.runtime.turns import require_some
+from ftpmc.semantics.choice import kind_of
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.cross_check import Comparison, combined, cross_check
+from ftpmc.semantics.figures import Precision, State
+from ftpmc.semantics.protocol import Semantics
 
 
 @overload
@@ -117,38 +68,115 @@ def check(
     query needs. With ``exact``, both sides work in rationals and must be equal. With ``symbolic``, such as
     ``"mask,X3"``, the answers are sympy expressions in those names, and must be identical.
 
+    >>> [result] = ftpmc.check("cardiac_assist", "unreliability:1")
+    >>> round(result.storm, 6), result.agree, result.measure, result.shared
+    (0.6579, True, 'unreliability', ('storm-solvers',))
+
     Raises:
         InputError: the model or a query is wrong.
         LimitError: no top event could be checked within the limits.
     """
-    limits = limits_of(options)
-    tree = configure(source, options)
-    requests: list[str | Statement] = list(properties)
-    for path in [props] if isinstance(props, str | os.PathLike) else props:
-        text = read_text(path)
-        requests += _some(statements(text.content, text.file), text.file)
-    for request in properties:
-        if not isinstance(request, str):
-            raise TypeError(f"a query is a string, not {type(request).__name__}")
-        _some(statements(request), "a --property")
-    if symbolic is not None:
-        from ftpmc.analysis.symbolic import check_symbolic
-
-        return check_symbolic(tree, requests, symbolic, limits, model)
-    if is_timed(tree, "ctmc" if model is None and needs_clock(tree, requests) else model, named_in(requests)):
-        from ftpmc.analysis import dynamic
-
-        return dynamic.check(tree, requests, limits, exact=exact)
-    if is_multistate(tree):
-        from ftpmc.analysis import multistate
-
-        return multistate.check(tree, requests, limits, model=model, exact=exact)
-    from ftpmc.analysis.static_check import check_static
-
-    return check_static(static(tree, "check"), requests, limits, model=model, exact=exact)
+    with opened(source, options) as (tree, context):
+        requests = _requests(properties, [props] if isinstance(props, str | os.PathLike) else props)
+        if symbolic is not None:
+            return check_formulas(tree, context, requests, symbolic, model)
+        return Results(_check(tree, context, requests, model, exact), context.warnings)
 
 
-def _some(found: list[Statement], where: str) -> list[Statement]:
-    if not found:
-        raise InputError(f"{where} holds no query.")
-    return found
+def _requests(properties: Sequence[str], files: Sequence[Path]) -> list[Request]:
+    for text in properties:
+        if not isinstance(text, str):
+            raise TypeError(f"a query is a string, not {type(text).__name__}")
+    requests = [request for text in properties for request in requests_in(text)]
+    return requests + [
+        request for text in map(read_text, files) for request in requests_in(text.content, text.file)
+    ]
+
+
+def _check(
+    tree: FaultTree, context: Context, requests: Sequence[Request], model: ModelType | None, exact: bool
+) -> tuple[CheckResult, ...]:
+    """Each request gets the semantics that it would get alone."""
+    wanted: Sequence[Request | None] = requests or [None]
+    kinds = [(each, kind_of(tree, model, None if each is None else needs_of(each))) for each in wanted]
+    made = {kind: kind(tree, context) for kind in dict.fromkeys(kind for _, kind in kinds)}
+    asked = [
+        (made[kind], question)
+        for top in tree.roots
+        for request, kind in kinds
+        for question in made[kind].questions(request, top, model)
+    ]
+    # The usual question about a level comes with the distribution of its node.
+    states = {q: semantics.states(q.top) if not (requests or q.mdp) else {} for semantics, q in asked}
+    found: dict[Question, list[Comparison]] = {}
+    for semantics in made.values():
+        questions = [each for owner, q in asked if owner is semantics for each in (q, *states[q].values())]
+        found |= cross_check(semantics, questions, exact=exact, bracket=True)
+    require_some(ends[0].limit for ends in found.values())
+    return tuple(
+        _with_states(
+            _result(semantics, comparison, exact),
+            {s: found[q][0] for s, q in states[question].items()},
+            exact,
+        )
+        for semantics, question in asked
+        for comparison in found[question]
+    )
+
+
+def _result(semantics: Semantics, found: Comparison, exact: bool) -> CheckResult:
+    question, first, second = found.question, found.first, found.second
+    statement, (node, level) = question.statement, semantics.level(question.top)
+    result = CheckResult(
+        question.top,
+        statement.text,
+        first.model if first else "mdp" if question.mdp else semantics.model_types[0],
+        as_answer(found.answer(first), exact),
+        as_answer(found.answer(second), exact),
+        found.agree,
+        first.states if first else None,
+        found.methods,
+        found.shared,
+        second.method if second else None,
+        question,
+        name=statement.name,
+        time=question.time if question.time < math.inf else None,
+        precision=found.error,
+        cut_set_bounds=found.bracket,
+        node=node,
+        level=level,
+        measure=question.answered.name,
+        meaning=question.in_words(semantics.tree.time_unit),
+    )
+    if first is None:
+        semantics.context.warn(
+            f'"{question.top}" was not checked for {statement.text}: {found.limit}', topic=Topic.LIMIT
+        )
+        return replace(result, limit=str(found.limit))
+    if question.threshold is not None and first.value is not None:
+        margin = Fraction(first.value) - question.threshold.bound if first.value < math.inf else None
+        return replace(result, value=float(first.value), margin=margin)
+    if not isinstance(result.storm, Fraction):
+        return result
+    if rounded := second is not None and second.precision is Precision.ROUNDED_INPUTS:
+        semantics.context.warn(
+            "the failure laws were rounded to 16 digits, so a fraction is exact for those values only."
+        )
+    # Through Decimal, which has no limit on the number of digits.
+    return replace(
+        result,
+        rational="/".join(str(Decimal(part)) for part in first.value.as_integer_ratio()),
+        rounded_laws=rounded,
+    )
+
+
+def _with_states(result: CheckResult, states: Mapping[State, Comparison], exact: bool) -> CheckResult:
+    distribution = {
+        state: StateCheck(
+            as_answer(each.answer(each.first), exact), as_answer(each.answer(each.second), exact), each.agree
+        )
+        for state, each in states.items()
+        if each.limit is None
+    }
+    agree = combined([result.agree, *(each.agree for each in distribution.values())])
+    return replace(result, distribution=distribution or None, agree=agree)

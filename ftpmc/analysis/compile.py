@@ -9,23 +9,15 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from typing import Unpack
 
-from ftpmc.analysis.kinds import is_multistate, is_timed
-from ftpmc.analysis.options import ModelType, Options, Source, configure, limits_of, static
-from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table
+from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.errors import InputError, Location, Notice
-from ftpmc.limits import Limits
-from ftpmc.logic.formula import TOP, Label
-from ftpmc.logic.routes import Routes
-from ftpmc.model.tree import FaultTree
-from ftpmc.prism import library
-from ftpmc.prism.models import encode
 from ftpmc.prism.names import Names
-from ftpmc.prism.propagation import PropagationModel, batches
-from ftpmc.prism.queries import Labels
+from ftpmc.query.question import ModelType
+from ftpmc.query.requests import Needs
 from ftpmc.runtime.files import Path, check_target, replacing
-
-_LARGE = 3_000_000
-"""The number of states from which ``compile`` warns."""
+from ftpmc.semantics.choice import kind_of
+from ftpmc.semantics.figures import OPTIONAL
 
 
 @dataclass(frozen=True)
@@ -59,58 +51,20 @@ def compile(
     With several top events, each file's name gets its top event's: ``F.Top.pm``. ``observe`` names the
     nodes that get a label beside the top event; under propagation, by default all that cost few states.
 
+    >>> [result] = ftpmc.compile("two_gate", model="mdp")
+    >>> "mdp" in result.text.splitlines(), 'Pmax=? [F "top"];' in result.properties
+    (True, True)
+
     Raises:
         InputError: the model is wrong, or a file cannot be written.
     """
-    limits = limits_of(options)
-    tree = configure(source, options)
-    observed = [observe] if isinstance(observe, str) else list(observe)
-    if is_timed(tree, model, observed):
-        from ftpmc.analysis import dynamic
-
-        compiled = dynamic.compile(tree, observed, limits)
-    elif is_multistate(tree):
-        from ftpmc.analysis import multistate
-
-        compiled = multistate.compile(tree, observed, limits, model=model)
-    else:
-        compiled = _compile_static(static(tree, "compile"), observed, limits, model == "mdp")
+    observed = (observe,) if isinstance(observe, str) else tuple(observe)
+    with opened(source, options) as (tree, context):
+        models = kind_of(tree, model, Needs(names=observed))(tree, context).compile(observed, model)
+    compiled = Results(
+        tuple(CompileResult(m.top, m.kind, m.text, m.properties) for m in models), context.warnings
+    )
     return compiled if output is None else _write(compiled, pathlib.Path(output), tree.files)
-
-
-def _compile_static(
-    tree: FaultTree, observe: Sequence[str], limits: Limits, mdp: bool
-) -> Results[CompileResult]:
-    results, warnings = [], list(tree.warnings)
-    for top in tree.roots:
-        labels = Labels(tree, top)
-        observed = [
-            TOP,
-            *(Label("node", name) if name in tree.nodes else labels.require(name) for name in observe),
-        ]
-        if tree.semantics == "propagation":
-            routes = Routes(tree, top)
-            warnings += routes.warnings()
-            if not observe:
-                observed += [
-                    Label("node", name) for name in batches(routes, [node.name for node in routes.nodes])[0]
-                ]
-        encoding = encode(tree, top, observed, limits, most=_LARGE)
-        if isinstance(encoding, PropagationModel):
-            if encoding.scale(mdp) > 1:
-                warnings.append(
-                    Notice(
-                        f'the probabilities of the events below "{top}" sum to more than 1, so the model divides them by '
-                        f"{encoding.scale(mdp):g}. Multiply an event's figure by that; the top event has no total."
-                    )
-                )
-        elif sum(encoding.plan.states.values()) > _LARGE:
-            warnings.append(
-                Notice(f'the model of "{top}" has very many states, and may be too large to check.')
-            )
-        properties = library.for_model(tree, top, encoding.observed, mdp)
-        results.append(CompileResult(top, "mdp" if mdp else "dtmc", encoding.text(mdp), properties))
-    return Results(tuple(results), tuple(warnings))
 
 
 def _write(
@@ -151,4 +105,4 @@ def _write_to_device(compiled: Results[CompileResult], output: pathlib.Path) -> 
     with replacing(output) as stream:
         stream.write(compiled[0].text.encode())
     note = f"{output} is no file, so no properties were written beside it."
-    return Results((replace(compiled[0], file=os.fspath(output)),), (*compiled.warnings, note))
+    return Results((replace(compiled[0], file=os.fspath(output)),), (*compiled.warnings, Notice(note)))

@@ -6,24 +6,21 @@ import os
 from collections.abc import Sequence
 from typing import Unpack
 
-from ftpmc.analysis.importance import frequency
-from ftpmc.analysis.notes import underflow
-from ftpmc.analysis.options import Options, Source, prepare
-from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.results.base import Results, meaning_of
 from ftpmc.analysis.results.fmea import FailureMode, FmeaResult, hazard_table, mode_table, without_effect
 from ftpmc.errors import InputError, Location, Notice
 from ftpmc.formats.output import write_rows, write_workbook
 from ftpmc.limits import Limits
 from ftpmc.logic.lowering import is_coherent
 from ftpmc.model.nodes import Gate
-from ftpmc.model.tree import FaultTree
-from ftpmc.native.bdd.probability import probability
-from ftpmc.native.engine import Independent
 from ftpmc.native.sets.family import Family
 from ftpmc.native.sets.listing import Listing
 from ftpmc.native.sets.of_tree import family_of
 from ftpmc.native.weights import Weights
 from ftpmc.runtime.files import Path, check_target
+from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.protocol import Static
 from ftpmc.synthesis.components.conditions import Possible
 from ftpmc.synthesis.components.model import CONDITION
 
@@ -39,31 +36,32 @@ def fmea(
     Each mode comes with the rest of its ``limit`` most probable cut sets. ``output`` is a CSV or xlsx
     file that gets the table.
 
+    >>> [hazard] = ftpmc.fmea("two_gate")
+    >>> hazard.cut_sets, {mode.effect for mode in hazard.modes}
+    (2, {'further'})
+
     Raises:
         InputError: the model is wrong, or dynamic.
         LimitError: the cut sets do not fit the limits.
     """
     if not (isinstance(limit, int) and 0 <= limit <= _MOST_LIMIT):
         raise InputError(f"the limit is {limit}, but must be a whole number from 0 to {_MOST_LIMIT:,}.")
-    tree, limits = prepare(source, options, "fmea")
-    if output is not None:
-        check_target(output, tree.files)
-        if not os.fspath(output).lower().endswith((".csv", ".xlsx")):
-            problem = "the table is written as .csv or .xlsx. For JSON, use --json."
-            raise InputError(problem, Location(os.fspath(output)))
-    warnings = list(tree.warnings)
-    if tree.semantics == "propagation":
-        warnings.append(Notice("an FMEA is defined for independent events, and uses that semantics."))
-    results = tuple(_hazard(tree, top, limit, limits, warnings) for top in tree.roots)
-    if output is not None:
-        _write(results, output, tree.files)
-    return Results(results, tuple(warnings))
+    with opened(source, options) as (tree, context):
+        if output is not None:
+            check_target(output, tree.files)
+            if not os.fspath(output).lower().endswith((".csv", ".xlsx")):
+                problem = "the table is written as .csv or .xlsx. For JSON, use --json."
+                raise InputError(problem, Location(os.fspath(output)))
+        hazards = semantics_of(tree, context).static("fmea").hazards()
+        results = tuple(_hazard(hazards, top, limit) for top in hazards.tree.roots)
+        if output is not None:
+            _write(results, output, tree.files)
+        return Results(results, context.warnings)
 
 
-def _hazard(tree: FaultTree, top: str, limit: int, limits: Limits, warnings: list[Notice]) -> FmeaResult:
-    weights, bdd = Weights(tree), Independent(tree, top, limits).bdd()
-    value = float(probability(bdd, weights))
-    warnings += underflow(top, value, bdd, weights)
+def _hazard(semantics: Static, top: str, limit: int) -> FmeaResult:
+    tree, limits, warnings = semantics.boolean_tree(), semantics.limits, semantics.context.warnings
+    weights, (value, rate) = Weights(tree), semantics.hazard(top)
     family = family_of(tree, top, "cut_sets", limits, Possible(tree, limits))
     if family.smallest[family.root] == 0:
         warnings.append(
@@ -98,8 +96,10 @@ def _hazard(tree: FaultTree, top: str, limit: int, limits: Limits, warnings: lis
     node = tree.nodes[top]
     severity = node.severity if isinstance(node, Gate) else None
     risk = None if severity is None else severity * value
-    rate = frequency(tree, top, bdd)
-    return FmeaResult(top, node.label, severity, value, rate, risk, family.count, tuple(modes), tuple(idle))
+    meaning = meaning_of(semantics.measure(top), tree)
+    return FmeaResult(
+        top, node.label, severity, value, rate, risk, family.count, tuple(modes), tuple(idle), **meaning
+    )
 
 
 def _contributing(

@@ -9,7 +9,7 @@ from textwrap import wrap
 from typing import TYPE_CHECKING
 
 from ftpmc.analysis.results.base import Result, Results, Table
-from ftpmc.errors import InputError, Location, Notice
+from ftpmc.errors import InputError, Notice
 from ftpmc.formats.load import load
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
@@ -64,6 +64,9 @@ def loops(source: FaultTree | Path, /, *, top: str | Sequence[str] | None = None
 
     Loops that no operator covers are listed too, with the refusal as a warning.
 
+    >>> sorted({loop.kind for loop in ftpmc.loops("flow_control")[0].loops})
+    ['negative feedback']
+
     Raises:
         InputError: the model is wrong, or is not a digraph.
     """
@@ -75,13 +78,13 @@ def loops(source: FaultTree | Path, /, *, top: str | Sequence[str] | None = None
     try:
         tree = source.as_edited() if isinstance(source, FaultTree) else load(source, top=asked)
         if not isinstance(digraph := tree.origin, Digraph):
-            where = Location(tree.files[0]) if tree.files else None
+            where = tree.location
             raise InputError("this model is not a digraph, so it has no control loops.", where)
         tree = synthesise(digraph, asked) if asked else tree
     except UncoveredLoops as error:
         for name in asked:
             top_deviations(error.digraph, name)
-        return _summarise(error.digraph, asked or error.tops, [str(error)])
+        return _summarise(error.digraph, asked or error.tops, [Notice(str(error))])
     return _summarise(digraph, tree.roots, list(tree.warnings))
 
 

@@ -7,13 +7,21 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, Unpack
 
-from ftpmc.analysis.options import Options, Source, prepare
+import numpy as np
+
+from ftpmc.analysis.options import Options, Source, opened
 from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.results.optimize import OptimizeResult, Point
+from ftpmc.design.goals import RISK, SAFETY, UNAVAILABILITY, Goals
 from ftpmc.design.quantities import QUANTITIES
-from ftpmc.errors import InputError, Location, Notice, suggestion
+from ftpmc.design.search import Checkpoint, Search
+from ftpmc.design.solver import Solver
+from ftpmc.design.space import Space
+from ftpmc.errors import InputError, Notice, suggestion
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
+from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.context import Context
 from ftpmc.synthesis.components.model import ComponentModel
 
 METHODS = ("auto", "exact", "nsga2")
@@ -60,41 +68,45 @@ def optimize(
     ``auto`` is exact where the model decomposes or has few designs, and else uses NSGA-II with ``seed``,
     ``generations`` and ``population``. That search saves itself in ``checkpoint``, and goes on from it.
 
+    >>> [result] = ftpmc.optimize("fuel_oil")
+    >>> result.exact, len(result.front)
+    (True, 842)
+
     Raises:
         InputError: the model is not a component model, or an objective, bound or setting is wrong.
         LimitError: the time or memory ran out, or ``exact`` cannot be had.
     """
-    import numpy as np
-
-    from ftpmc.design.goals import RISK, SAFETY, UNAVAILABILITY, Goals
-    from ftpmc.design.search import Checkpoint, Search
-    from ftpmc.design.solver import Solver
-    from ftpmc.design.space import Space
-
     names = tuple(dict.fromkeys(_listed(("cost", "unavailability") if objectives is None else objectives)))
     least, most = _bounds(names, minimum or {}, maximum or {})
     goals = Goals(tuple(map(QUANTITIES.index, names)), np.array(least), np.array(most))
     _check_search(method, seed, generations, population)
-    tree, limits = prepare(source, options, "optimize")
+    with opened(source, options) as (tree, context):
+        tree = semantics_of(tree, context).static("optimize").boolean_tree()
+        kept = Checkpoint(checkpoint, tree.files) if checkpoint else None
+        search = Search(method, seed, generations, population, kept)
+        return Results(_fronts(tree, context, goals, search, _listed(exclude)), context.warnings)
+
+
+def _fronts(
+    tree: FaultTree, context: Context, goals: Goals, search: Search, exclude: list[str]
+) -> tuple[OptimizeResult, ...]:
     components = _components(tree)
     severities = [components.hazards[top].severity for top in tree.roots]
     rated = any(severity is not None for severity in severities)
-    warnings = list(tree.warnings)
     if goals.matters(RISK) or goals.matters(SAFETY):
         unrated = [top for top, severity in zip(tree.roots, severities, strict=True) if severity is None]
         if not rated:
             problem = f'risk and safety need a severity. Give one to hazard "{unrated[0]}".'
             raise InputError(problem, components.hazards[unrated[0]].location)
-        warnings += [f'hazard "{top}" has no severity, so risk and safety leave it out.' for top in unrated]
+        context.warnings += [
+            Notice(f'hazard "{top}" has no severity, so risk and safety leave it out.') for top in unrated
+        ]
 
-    search = Search(
-        method, seed, generations, population, Checkpoint(checkpoint, tree.files) if checkpoint else None
-    )
-    space = Space(tree, components, _listed(exclude))
-    solver = Solver(space, [severity or 0.0 for severity in severities], limits)
-    warnings += solver.warnings
+    space = Space(tree, components, exclude)
+    solver = Solver(space, [severity or 0.0 for severity in severities], context.limits)
+    context.warnings += solver.warnings
     if not space.choices:
-        warnings.append(Notice("no component has a choice of implementations, so there is only one design."))
+        context.warn("no component has a choice of implementations, so there is only one design.")
 
     def synthesise(design: Mapping[str, str]) -> FaultTree:
         label = ", ".join(f"{path}={name}" for path, name in design.items())
@@ -119,9 +131,19 @@ def optimize(
         )
         if not front:
             subject = "NSGA-II found no design that" if used == "nsga2" else "no design"
-            warnings.append(Notice(f"{top}: {subject} meets the bounds."))
-        results.append(OptimizeResult(top, names, used != "nsga2", used, space.count, front, synthesise))
-    return Results(tuple(results), tuple(warnings))
+            context.warn(f"{top}: {subject} meets the bounds.")
+        results.append(
+            OptimizeResult(
+                top,
+                tuple(QUANTITIES[index] for index in goals.objectives),
+                used != "nsga2",
+                used,
+                space.count,
+                front,
+                synthesise,
+            )
+        )
+    return tuple(results)
 
 
 def _listed(names: Collection[str]) -> list[str]:
@@ -129,7 +151,7 @@ def _listed(names: Collection[str]) -> list[str]:
 
 
 def _components(tree: FaultTree) -> ComponentModel:
-    where = Location(tree.files[0]) if tree.files else None
+    where = tree.location
     if not isinstance(tree.origin, ComponentModel):
         raise InputError('optimize needs a model with "components" that have "implementations".', where)
     if tree.semantics != "independent":

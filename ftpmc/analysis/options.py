@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Literal, TypedDict, Unpack, cast
+from typing import Any, TypedDict, Unpack, cast
 
-from ftpmc.errors import InputError
 from ftpmc.formats import load as files
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
-from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.nodes import SemanticsName
-from ftpmc.model.resolve import resolve
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
+from ftpmc.runtime.watchdog import enforced
+from ftpmc.semantics.context import Context
 
 Source = FaultTree | Path | Sequence[Path]
 """A tree, a file, the name of a case study, or several files that make one model."""
-
-ModelType = Literal["dtmc", "mdp", "ctmc"]
 
 
 class Settings(TypedDict, total=False):
@@ -41,6 +39,9 @@ class Options(Settings, total=False):
 
 def load(*sources: Path | Sequence[Path], **settings: Unpack[Settings]) -> FaultTree:
     """Return the fault tree of one or more files, or of a bundled case study.
+
+    >>> ftpmc.load("solar_array", mask=0.1).roots
+    ('X24',)
 
     Raises:
         InputError: a file is missing or wrong; the message gives its line.
@@ -81,24 +82,20 @@ def limits_of(options: Options) -> Limits:
     )
 
 
-def prepare(source: Source, options: Options, verb: str = "this command") -> tuple[FaultTree, Limits]:
-    """Return a static tree in which every event has its probability, and the limits."""
+@contextmanager
+def opened(source: Source, options: Options) -> Iterator[tuple[FaultTree, Context]]:
+    """Yield the tree of a call, and its context. The limits hold from the first byte read to the end of the block."""
     limits = limits_of(options)
-    return static(configure(source, options), verb), limits
+    with enforced(limits, "the analysis"):
+        tree = configure(source, options)
+        with Context(limits, tree.warnings) as context:
+            yield tree, context
 
 
-def static(tree: FaultTree, verb: str) -> FaultTree:
-    """Return the tree with its failure laws evaluated, unless it is dynamic."""
-    if is_dynamic(tree):
-        raise InputError(
-            f"the tree is dynamic, so the order of failures matters and {verb} has no meaning for it. "
-            "Use check with --time."
-        )
-    tree = resolve(tree)
-    if (tree.spread or 1) > 1 and tree.exclusive:
-        note = "the spread is not applied to events that exclude each other. Use environments for those."
-        return replace(tree, warnings=(*tree.warnings, note))
-    return tree
+def read(source: Source, options: Options) -> FaultTree:
+    """Return the tree within the limits, for work that then holds them part by part."""
+    with opened(source, options) as (tree, _):
+        return tree
 
 
 def _known(given: Any, kind: Any) -> None:

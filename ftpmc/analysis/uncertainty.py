@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
-from ftpmc.analysis.notes import semantic_warnings
-from ftpmc.analysis.options import Options, Source, configure, limits_of, static
-from ftpmc.analysis.quantities import refuse_multistate
-from ftpmc.analysis.results.base import OPTIONAL, Cell, Result, Results, Table, show
-from ftpmc.errors import InputError, LimitError, Notice
+from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.results.base import Results, meaning_of
+from ftpmc.analysis.results.uncertainty import Quantile, UncertaintyResult
+from ftpmc.errors import InputError, LimitError, Notice, Topic
 from ftpmc.limits import Limits, progress
 from ftpmc.logic.unknowns import Unknowns
-from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.expression import walk
 from ftpmc.model.nodes import Event
 from ftpmc.model.operators import DEVIATES
@@ -25,10 +23,12 @@ from ftpmc.model.sampling import sample
 from ftpmc.model.tree import FaultTree
 from ftpmc.model.validation import TOLERANCE
 from ftpmc.native.bdd.arrays import Array
-from ftpmc.native.points import Built, Points, build
-from ftpmc.runtime.executors.base import Work
+from ftpmc.native.points import Built, Points
+from ftpmc.runtime.executors.base import Executor, Work
 from ftpmc.runtime.executors.choice import executor
 from ftpmc.runtime.failure import Failure
+from ftpmc.runtime.turns import in_turn, require_some
+from ftpmc.semantics.choice import semantics_of
 
 SAMPLES = 10_000
 QUANTILES = (0.05, 0.5, 0.95)
@@ -40,57 +40,6 @@ _BLOCK = 5000
 _DRAWS = 5_000_000
 _TAIL = 0.025
 _Z = 1.959963984540054
-
-
-@dataclass(frozen=True)
-class Quantile:
-    """The value below which a share ``level`` of the samples lie.
-
-    The true quantile is within ``interval`` with a confidence of at least 95%.
-    """
-
-    level: float
-    value: float
-    interval: tuple[float, float]
-
-
-@dataclass(frozen=True)
-class UncertaintyResult(Result):
-    """What the samples say of the top event's probability in the DTMC.
-
-    ``nominal`` is the exact figure with every distribution at its mean. ``standard_error`` and the 95%
-    ``interval`` are those of the ``mean``. ``clipped`` samples had a draw moved back into its range.
-    """
-
-    samples: int
-    seed: int
-    nominal: float | None = None
-    mean: float | None = None
-    standard_error: float | None = None
-    interval: tuple[float, float] | None = None
-    standard_deviation: float | None = None
-    quantiles: tuple[Quantile, ...] = ()
-    clipped: int = 0
-    limit: str | None = field(default=None, metadata=OPTIONAL)
-
-    @classmethod
-    def tables(cls, results: Sequence[UncertaintyResult]) -> list[Table]:
-        """Return a table for each top event."""
-        return [result._table() for result in results]
-
-    def _table(self) -> Table:
-        def row(name: str, value: float | None, interval: tuple[float, float] | None = None) -> list[Cell]:
-            ends = "" if interval is None else " to ".join(show(_rounded(end)) for end in interval)
-            return [self.top, name, _rounded(value), ends]
-
-        rows: list[list[Cell]] = [
-            row("mean", self.mean, self.interval),
-            *(row(f"{100 * q.level:.10g}% quantile", q.value, q.interval) for q in self.quantiles),
-            row("standard deviation", self.standard_deviation),
-            [self.top, "nominal (exact)", self.nominal, ""],
-        ]
-        note = f"Estimates from {self.samples:,} samples with seed {self.seed}."
-        return Table("", ("Top", "Figure", "Value", "95% confidence"), rows, [note])
 
 
 def uncertainty(
@@ -109,63 +58,64 @@ def uncertainty(
     Each sample draws the model's distributions once, and has its exact probability under those values.
     The same ``seed`` gives the same figures, however many ``jobs`` there are.
 
+    >>> pump = Event("Pump", law=ftpmc.law("uniform", min=0.1, max=0.3))
+    >>> [result] = ftpmc.uncertainty(FaultTree([pump], [Gate("NoFlow", "or", ["Pump"])]))
+    >>> round(result.mean, 2), [round(quantile.value, 2) for quantile in result.quantiles]
+    (0.2, [0.11, 0.2, 0.29])
+
     Raises:
         InputError: the model or an argument is wrong, or the tree is dynamic.
         LimitError: no top event was finished within the limits.
     """
     _check_arguments(samples, seed, quantiles)
-    limits, tree = limits_of(options), configure(source, options)
-    refuse_multistate(tree)
-    if is_dynamic(tree):
-        raise InputError(
-            "the tree is dynamic, and uncertainty samples static trees only. "
-            'To vary a rate or a parameter, use "ftpmc sweep".'
+    with opened(source, options) as (tree, context), executor(jobs, scheduler) as pool:
+        semantics, _ = semantics_of(tree, context).static("uncertainty").varied([])
+        tree, limits = semantics.boolean_tree(), context.limits
+        if 8 * samples * (len(tree.roots) + 3) > limits.bytes:
+            raise limits.out_of_memory("keeping the samples")
+        built = in_turn(
+            tree.roots, lambda top: semantics.diagrams(top, limits.share(0.8)), semantics.size, limits
         )
-    tree = replace(static(tree, "uncertainty"), origin=None)
-    warnings = list(tree.warnings)
-    if 8 * samples * (len(tree.roots) + 3) > limits.bytes:
-        raise limits.out_of_memory("keeping the samples")
-    diagrams, stopped = {}, {}
-    size = max(100, min(_BLOCK, _DRAWS // len(tree.events)))
-    blocks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
-    with executor(jobs, scheduler) as pool:
-        for top in sorted(tree.roots, key=lambda root: len(tree.below([root]))):
-            warnings += [*semantic_warnings(tree, top), *_left_out(tree, top)]
-            try:
-                diagrams[top] = build(tree, top, limits.share(0.8))
-            except LimitError as error:
-                stopped[top] = str(error)
-        if not diagrams:
-            raise LimitError(next(iter(stopped.values())))
-        values, clipped = {top: np.empty(samples) for top in diagrams}, 0
-        with closing(
-            pool.run(Work(_draw, (tree, diagrams, seed), limits, together=True), blocks)
-        ) as outcomes:
-            for done, (index, outcome) in enumerate(outcomes, 1):
-                if isinstance(outcome, Failure):
-                    raise outcome.exception()
-                for top, found in outcome[0].items():
-                    values[top][blocks[index][0] : sum(blocks[index])] = found
-                clipped += outcome[1]
-                progress(f"{min(done * size, samples):,} samples are drawn")
+        require_some(built.values())
+        diagrams = {top: each for top, each in built.items() if isinstance(each, Built)}
+        values, clipped = _sample(pool, tree, diagrams, samples, seed, limits)
     if clipped:
-        warnings.append(
-            Notice(
-                f"in {clipped:,} of {samples:,} samples a draw left its range, such as a probability above 1, and "
-                "was moved to the nearer end."
-            )
+        context.warn(
+            f"in {clipped:,} of {samples:,} samples a draw left its range, such as a probability above 1, and "
+            "was moved to the nearer end."
         )
     results = []
-    for top in tree.roots:
-        result = UncertaintyResult(top, samples, seed, clipped=clipped, limit=stopped.get(top))
-        if top in stopped:
-            warnings.append(Notice(f'"{top}" was not sampled: {stopped[top]}'))
+    for top, each in built.items():
+        context.warnings += _left_out(tree, top)
+        result = UncertaintyResult(
+            top, samples, seed, clipped=clipped, **meaning_of(semantics.measure(top), tree)
+        )
+        if isinstance(each, LimitError):
+            context.warn(f'"{top}" was not sampled: {each}', topic=Topic.LIMIT)
+            results.append(replace(result, limit=str(each)))
         else:
-            nominal = diagrams[top].dtmc(Points(tree), 1, Limits(math.inf)).item()
+            nominal = each.dtmc(Points(tree), 1, Limits(math.inf)).item()
             result = replace(result, nominal=None if math.isnan(nominal) else nominal)
-            result = _summarised(result, values.pop(top), quantiles, warnings)
-        results.append(result)
-    return Results(tuple(results), tuple(warnings))
+            results.append(_summarised(result, values.pop(top), quantiles, context.warnings))
+    return Results(tuple(results), context.warnings)
+
+
+def _sample(
+    pool: Executor, tree: FaultTree, diagrams: Mapping[str, Built], samples: int, seed: int, limits: Limits
+) -> tuple[dict[str, Array], int]:
+    """Return each top event's probability in every sample, and in how many a draw was clipped."""
+    size = max(100, min(_BLOCK, _DRAWS // len(tree.events)))
+    blocks = [(start, min(size, samples - start)) for start in range(0, samples, size)]
+    values, clipped = {top: np.empty(samples) for top in diagrams}, 0
+    with closing(pool.run(Work(_draw, (tree, diagrams, seed), limits, together=True), blocks)) as outcomes:
+        for done, (index, outcome) in enumerate(outcomes, 1):
+            if isinstance(outcome, Failure):
+                raise outcome.exception()
+            for top, found in outcome[0].items():
+                values[top][blocks[index][0] : sum(blocks[index])] = found
+            clipped += outcome[1]
+            progress(f"{min(done * size, samples):,} samples are drawn")
+    return values, clipped
 
 
 def _check_arguments(samples: int, seed: int, quantiles: Sequence[float]) -> None:
@@ -178,7 +128,7 @@ def _check_arguments(samples: int, seed: int, quantiles: Sequence[float]) -> Non
             raise InputError(f"a quantile is {level!r}, but must be between 0 and 1: 0.95 for 95%.")
 
 
-def _left_out(tree: FaultTree, top: str) -> list[str]:
+def _left_out(tree: FaultTree, top: str) -> list[Notice]:
     """Return what the samples of a top event take no account of."""
     events = [node for node in tree.below([top]) if isinstance(node, Event)]
     warnings = []
@@ -257,7 +207,3 @@ def _quantile(ordered: Array, level: float) -> Quantile:
     place, part = divmod(level * (count - 1), 1)
     first, second = ordered[int(place)], ordered[min(int(place) + 1, count - 1)]
     return Quantile(level, float(first + part * (second - first)), interval)
-
-
-def _rounded(value: float | None) -> float | None:
-    return None if value is None else float(f"{value:.5g}")

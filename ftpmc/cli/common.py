@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import math
 
-from ftpmc.analysis.options import Options, configure, limits_of
+from ftpmc.analysis.options import Options, limits_of, read
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from ftpmc.model.tree import FaultTree
 
@@ -55,7 +56,11 @@ def options_of(arguments: argparse.Namespace) -> Options:
 
 
 def read_model(arguments: argparse.Namespace) -> tuple[FaultTree, Options]:
-    """Return the tree with the settings applied, and the options that are left: the limits."""
+    """Return the tree, for a command that checks its outputs first, and what is left of the limits."""
     options = options_of(arguments)
-    limits_of(options)
-    return configure(arguments.sources, options), Options(timeout=arguments.timeout, memory=arguments.memory)
+    limits, tree = limits_of(options), read(arguments.sources, options)
+    spent = (
+        int(limits.timeout - limits.remaining) if limits.timeout < math.inf else 0
+    )  # so that messages stay round
+    timeout = None if arguments.timeout is None else max(limits.timeout - spent, min(limits.timeout, 0.1))
+    return tree, Options(timeout=timeout, memory=arguments.memory)

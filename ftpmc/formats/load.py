@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from ftpmc import resources
-from ftpmc.errors import InputError, Location, Topic, suggestion
+from ftpmc.errors import InputError, Location, suggestion
 from ftpmc.formats.table import FORMATS, Format, Reading, Syntax, recognised
 from ftpmc.formats.text import Text, read_text
 from ftpmc.model.tree import FaultTree
@@ -76,8 +76,7 @@ def _read(sources: Sequence[Path], data: Path | None, tops: Sequence[str]) -> Fa
 def adjust(tree: FaultTree, *, data: Path | None = None, time: float | None = None) -> FaultTree:
     """Return a tree with the figures of a data sheet and a mission time, where they are given."""
     if time is not None:
-        warnings = [warning for warning in tree.warnings if warning.topic is not Topic.DEFAULT_TIME]
-        tree = replace(tree, time=time, warnings=warnings)
+        tree = tree.at_time(time)
     if data is not None:
         from ftpmc.formats.data import apply
         from ftpmc.formats.data_table import read_table

@@ -116,4 +116,8 @@ def _legacy(content: bytes, file: str) -> tuple[str, tuple[Notice, ...]]:
     except UnicodeDecodeError as error:
         where = Location(file, content.count(b"\n", 0, error.start) + 1)
         raise InputError("the file is not text in a known encoding. Save it as UTF-8.", where) from None
-    return text, (f"{file}: not UTF-8, so read as Windows-1252. If accents look wrong, save it as UTF-8.",)
+    return text, (
+        Notice(
+            "not UTF-8, so read as Windows-1252. If accents look wrong, save it as UTF-8.", Location(file)
+        ),
+    )

@@ -37,6 +37,13 @@ def both(first: Formula, second: Formula) -> Formula:
     return Combination("and", (first, second))
 
 
+def negated(formula: Formula) -> Formula:
+    """Return the NOT of a formula, without a double negation."""
+    if isinstance(formula, Combination) and formula.operator == "not":
+        return formula.operands[0]
+    return Combination("not", (formula,))
+
+
 def labels_in(formula: Formula) -> set[Label]:
     """Return the labels that a formula names."""
     if isinstance(formula, Label):

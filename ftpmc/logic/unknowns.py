@@ -51,9 +51,9 @@ class Unknowns:
         used = (circuit.variables[node] for node in circuit.cone([literal]) if node in circuit.variables)
         return any(self.is_chosen(variable) or self.is_overridden(variable) for variable in used)
 
-    def order_matters(self, circuit: Circuit, literal: int) -> bool:
+    def order_matters(self, circuit: Circuit, *literals: int) -> bool:
         """Whether a chosen variable can both help and harm, so that seeing earlier draws is worth something."""
-        polarities = circuit.polarities([literal])
+        polarities = circuit.polarities(literals)
         return any(polarities.get(node) == 3 and self.is_chosen(v) for node, v in circuit.variables.items())
 
 

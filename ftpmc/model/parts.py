@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 
-from ftpmc.errors import Notice
+from ftpmc.errors import Location, Notice
 from ftpmc.model.nodes import CONSTRAINTS, CommonCause, Environment, Event, Gate, SemanticsName
 
 
@@ -55,6 +55,11 @@ class Parts:
     def group_of(self) -> Mapping[str, Sequence[str]]:
         """The exclusive group of each event that is in one."""
         return {name: group for group in self.exclusive for name in group}
+
+    @property
+    def location(self) -> Location | None:
+        """The first file, for a message about the model as a whole."""
+        return Location(self.files[0]) if self.files else None
 
     def mask_of(self, gate: Gate) -> float:
         """Return the probability that the gate swallows a fault."""

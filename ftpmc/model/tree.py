@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ftpmc import notebook
-from ftpmc.errors import Notice, distinct
+from ftpmc.errors import Notice, Topic, distinct
 from ftpmc.model import validation
 from ftpmc.model.nodes import (
     Event,
@@ -56,6 +56,12 @@ class FaultTree(Parts):
             [(event.name, event.house) for event in self.events],
             self.exclusive,
             self.common_causes,
+        )
+
+    def at_time(self, time: float) -> FaultTree:
+        """Return the tree with a mission time, and without the warning that it has a default one."""
+        return replace(
+            self, time=time, warnings=[w for w in self.warnings if w.topic is not Topic.DEFAULT_TIME]
         )
 
     def as_edited(self) -> FaultTree:

@@ -36,7 +36,7 @@ def without_repeats(gates: Iterable[Gate]) -> tuple[tuple[Gate, ...], list[Notic
 
 def validate(tree: Parts) -> None:
     """Raise ``InputError`` for the first thing that is wrong with the tree."""
-    whole = Location(tree.files[0]) if tree.files else None
+    whole = tree.location
     _names(tree)
     _settings(tree)
     grouped = _groups(tree, whole)

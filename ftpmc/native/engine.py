@@ -33,6 +33,8 @@ _MARKER = Variable("event", "")
 class Independent:
     """Answers from BDDs, which are built once and can be evaluated under many weights."""
 
+    method = "bdd"
+
     def __init__(
         self, tree: FaultTree, top: str, limits: Limits, open_masks: frozenset[str] = frozenset()
     ) -> None:
@@ -51,6 +53,11 @@ class Independent:
     def is_certain(self, formula: Formula = TOP) -> bool:
         """Return whether the formula depends on nothing that is left to the scheduler."""
         return not self._unknowns.affect(self._lowering.circuit, lower(formula, self._lowering, self._top))
+
+    def order_matters(self, goal: Formula = TOP, condition: Formula = ALWAYS) -> bool:
+        """Return whether a scheduler can gain from seeing earlier draws. What helps a condition can also harm."""
+        wanted, given = (lower(formula, self._lowering, self._top) for formula in (goal, condition))
+        return self._unknowns.order_matters(self._lowering.circuit, wanted, given, given ^ 1)
 
     def answer(
         self,
@@ -109,6 +116,8 @@ class Independent:
 class Propagation:
     """Answers from path sums. A gate that is asked about counts with its BDD probability."""
 
+    method = "path-sums"
+
     def __init__(
         self, tree: FaultTree, top: str, limits: Limits, open_masks: frozenset[str] = frozenset()
     ) -> None:
@@ -148,6 +157,10 @@ class Propagation:
         return (
             [] if environment is None else [f'the environment is "{environment.name}"']
         ) + worst.worst_choices()
+
+    def order_matters(self, goal: Formula = TOP, condition: Formula = ALWAYS) -> bool:
+        """Return whether a scheduler can gain from seeing earlier draws below a gate that is asked about."""
+        return any(native.order_matters() for native in self._asked.values())
 
     def _starts(self, goal: Formula) -> list[str] | None:
         """Return the only events worth starting from, if the goal needs one particular event to occur."""

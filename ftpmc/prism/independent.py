@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 
 from ftpmc.limits import Limits
@@ -39,6 +40,12 @@ class IndependentModel:
         lowering = Lowering(tree, open_masks=free.open_masks(tree))
         roots = [lower(label, lowering, top) for label in self.observed]
         self.plan = make_plan(lowering.circuit, roots, Unknowns.of(tree), limits, tuning, most)
+
+    def with_numbers(self, tree: FaultTree) -> IndependentModel:
+        """Return the same scan for a tree that has other numbers, and the same draws."""
+        other = copy.copy(self)
+        other.tree = tree
+        return other
 
     def order(self, _: str) -> list[Variable]:
         """Return the order of the draws, which a scheduler sees in turn."""

@@ -11,7 +11,7 @@ from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Free
 from ftpmc.prism.independent import IndependentModel
 from ftpmc.prism.propagation import PropagationModel
-from ftpmc.prism.scan.plan import TUNING, Tuning
+from ftpmc.prism.scan import plan
 
 Encoding = IndependentModel | PropagationModel
 
@@ -23,7 +23,6 @@ def encode(
     limits: Limits,
     *,
     free: Free | None = None,
-    tuning: Tuning = TUNING,
     most: float = math.inf,
 ) -> Encoding:
     """Return the model of a resolved tree with the observed labels. ``text(mdp)`` gives it in PRISM.
@@ -31,4 +30,4 @@ def encode(
     ``free`` names what stays an undefined constant. States are counted up to ``most``.
     """
     kind = PropagationModel if tree.semantics == "propagation" else IndependentModel
-    return kind(tree, top, observed, limits, free or Free(), tuning, most)
+    return kind(tree, top, observed, limits, free or Free(), plan.TUNING, most)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
 
 RESERVED = frozenset(
     """A C E F G I P R S U W X Pmax Pmin Rmax Rmin atLeastOneOf
@@ -42,6 +43,11 @@ class Names:
         """Return the label of a node: its own name wherever that is allowed."""
         return self._labels[name]
 
+    @cached_property
+    def labelled(self) -> Mapping[str, str]:
+        """The node of each label."""
+        return {label: name for name, label in self._labels.items()}
+
     def stem(self, name: str) -> str:
         """Return the letters, digits and underscores that stand for a name inside identifiers."""
         return self._stems.get(name) or _stem(name)
@@ -72,9 +78,3 @@ def _stem(name: str) -> str:
         name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     name = name.replace("endmodule", "end_module")  # Storm ends a module at these letters, even inside a name
     return re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:_LONGEST] or "node"
-
-
-def comment(text: object) -> str:
-    """Return users' text as printable ASCII on one line, so that it cannot leave a comment."""
-    line = " ".join(str(text).split())
-    return re.sub(r"[^ -~]", lambda found: found[0].encode("unicode_escape").decode("ascii"), line)

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Unpack
 
-from ftpmc.analysis.options import Options, Source, configure, static
-from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table
-from ftpmc.errors import Notice
+from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.formats import table
 from ftpmc.formats.mef.leftovers import leftovers
-from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path, check_target, write_text
+from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.figures import OPTIONAL
 
 _DRAWINGS = table.Format("svg", extensions=[".svg"]), table.Format("dot", extensions=[".gv"])
 FORMATS = (*table.WRITABLE, *(each.name for each in _DRAWINGS))
@@ -49,32 +49,32 @@ def convert(
     The format is ``to``, else the output's extension, else YAML. ``freeze`` replaces each failure law
     and common-cause group by probabilities at the mission time.
 
+    >>> ftpmc.convert("two_gate", to="svg")[0].text[:4]
+    '<svg'
+
     Raises:
         InputError: the format cannot hold the model, or the output is one of the inputs.
     """
     target = table.named(output or "model.yaml", to, (*table.FORMATS, *_DRAWINGS))
-    tree = configure(source, options)
-    if output is not None:
-        check_target(output, tree.files)
-    warnings = list(tree.warnings)
-    if target.writer:
-        text, rewrites = target.write(_frozen(tree) if freeze else tree)
-        warnings += [*rewrites, *leftovers(tree)]
-        if tree.origin is not None:
-            warnings.append(
-                Notice("This is the derived fault tree. The model that it came from is not in it.")
+    with opened(source, options) as (tree, context):
+        if output is not None:
+            check_target(output, tree.files)
+        if freeze:
+            tree = semantics_of(tree, context).static("--freeze").boolean_tree()
+            tree = replace(
+                tree, time=None, events=[replace(e, law=None, risk_time=None) for e in tree.events]
             )
-    else:
-        from ftpmc.report import dot, svg
+        if target.writer:
+            text, rewrites = target.write(tree)
+            context.warnings += [*rewrites, *leftovers(tree)]
+            if tree.origin is not None:
+                context.warn("This is the derived fault tree. The model that it came from is not in it.")
+        else:
+            from ftpmc.report import dot, svg
 
-        text = {"svg": svg.draw, "dot": dot.draw}[target.name](_frozen(tree) if freeze else tree)
+            text = {"svg": svg.draw, "dot": dot.draw}[target.name](tree)
     result = ConvertResult(tree.roots[0], target.name, tree.roots, text)
     if output is not None:
         write_text(output, text, tree.files)
         result = replace(result, text=None, file=os.fspath(output))
-    return Results((result,), tuple(warnings))
-
-
-def _frozen(tree: FaultTree) -> FaultTree:
-    tree = static(tree, "--freeze")
-    return replace(tree, time=None, events=[replace(e, law=None, risk_time=None) for e in tree.events])
+    return Results((result,), context.warnings)

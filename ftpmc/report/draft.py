@@ -1,4 +1,4 @@
-"""One model under draft: runs verbs within shares of the time limit, and keeps what the whole page must say."""
+"""A report being written: runs verbs within shares of the time limit, and keeps what the whole page must say."""
 
 from __future__ import annotations
 
@@ -9,18 +9,16 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar
 
-from ftpmc.analysis.analyze import AnalyzeResult
-from ftpmc.analysis.bridge import ADVICE
-from ftpmc.analysis.importance import Importance
-from ftpmc.analysis.kinds import is_multistate
-from ftpmc.analysis.notes import NOTHING_UNKNOWN
-from ftpmc.analysis.options import Options, static
+from ftpmc.analysis.options import Options
+from ftpmc.analysis.results.analyze import AnalyzeResult
 from ftpmc.analysis.results.base import Result, Results
-from ftpmc.errors import InputError, LimitError
+from ftpmc.errors import InputError, LimitError, Notice, Topic
 from ftpmc.limits import Limits
-from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.tree import FaultTree, basic_events
 from ftpmc.report.blocks import Note, Section
+from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.figures import Importance
 
 R = TypeVar("R", bound=Result)
 
@@ -29,7 +27,7 @@ Call = Callable[[FaultTree, Options], Results[R]]
 
 
 class Draft:
-    """The tree as it was written, and in ``resolved`` with a probability on each event unless it is dynamic.
+    """The tree as it was written, and in ``resolved`` with a probability on each event where it can have one.
 
     ``allowance`` is the time of the part that is running. ``disagreements`` and ``unfinished`` hold
     (top event or ``None`` for all, section, message). The top events in ``certain`` leave nothing to the
@@ -38,15 +36,23 @@ class Draft:
 
     def __init__(self, tree: FaultTree, limits: Limits) -> None:
         self.tree, self.limits, self.allowance = tree, limits, limits
-        self.dynamic, self.multistate = is_dynamic(tree), is_multistate(tree)
-        self.boolean = not self.dynamic and not self.multistate
-        self.resolved = static(tree, "report") if self.boolean else tree
-        self.warnings = dict.fromkeys(self.resolved.warnings)
+        self.semantics = semantics_of(tree, Context(limits, tree.warnings))
+        self.resolved = self.semantics.static("report").boolean_tree() if self.has("analyze") else tree
+        self.warnings = dict.fromkeys(self.semantics.context.warnings)
         self.disagreements: list[tuple[str, Section, str]] = []
         self.unfinished: list[tuple[str | None, Section, str]] = []
-        self.certain: set[str] = set()
+        self.certain: dict[str, Notice] = {}
         self.native: dict[str, AnalyzeResult] = {}
         self.importance: dict[str, Mapping[str, Importance]] = {}
+
+    def has(self, verb: str) -> bool:
+        """Return whether a verb has a meaning for the tree."""
+        return verb not in self.semantics.lacks
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether the top events are levels, so that the events are states."""
+        return self.semantics.level(self.tree.roots[0])[0] is not None
 
     @cached_property
     def events(self) -> dict[str, list[str]]:
@@ -94,11 +100,10 @@ class Draft:
         limits = {(result.top, str(vars(result)["limit"])): None for result in results if result.unfinished}
         for name, message in limits:
             self.limit(section, message, name if name in self.tree.roots else top)
-        repeated = {NOTHING_UNKNOWN.format(top=result.top): result.top for result in results}
         for warning in results.warnings:
-            if warning in repeated:
-                self.certain.add(repeated[warning])
-            elif not any(message in warning for _, message in limits):
+            if warning.topic is Topic.NOTHING_UNKNOWN:
+                self.certain[warning.top or ""] = warning
+            elif warning.topic is not Topic.LIMIT:
                 self.warn(section, warning, top)
         return results
 
@@ -115,12 +120,14 @@ class Draft:
     def warn(self, section: Section, warning: str, top: str | None = None) -> None:
         """Put a warning in the first section that it comes up in, and in the list of all."""
         if warning not in self.warnings:
-            self.warnings[warning] = None
+            self.warnings[Notice(warning)] = None
             section.add(Note(sentence(warning), "warning"), top=top)
 
     def limit(self, section: Section, message: str, top: str | None = None) -> None:
         """Record that a part, or what it has for one top event, is missing."""
-        message = message.removesuffix(ADVICE).rstrip()  # the report has followed that advice already
+        message = message.removesuffix(
+            self.semantics.advice
+        ).rstrip()  # the report has followed that advice already
         self.unfinished.append((top, section, message))
         section.add(Note(f"Not finished: {message}", "limit"), top=top)
 

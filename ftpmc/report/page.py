@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from ftpmc.analysis.results.base import Cell, Table, show
-from ftpmc.report.blocks import Block, Section
+from ftpmc.report.blocks import Block, Card, Drawing, Facts, Figure, Listing, Note, Section
 from ftpmc.report.draft import Draft
 from ftpmc.report.markup import printable
 from ftpmc.version import VERSION
@@ -24,6 +24,15 @@ _ASSETS = Path(__file__).with_name("assets")
 _CELL_CHARACTERS = 2000
 _SHORT, _LONG_WORD = 24, 30
 _MARKS = {"agree": "good", "DISAGREE": "bad", "limit": "bad"}
+_MACROS = {
+    Note: "note",
+    Figure: "figure",
+    Listing: "listing",
+    Facts: "facts",
+    Drawing: "drawing",
+    Card: "card",
+    Table: "table",
+}
 _VERDICT_COLUMNS = ("Verdict", "Engines")
 
 
@@ -44,7 +53,7 @@ def page(draft: Draft, sections: Sequence[Section]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"kind": lambda block: type(block).__name__, "count": "{:,}".format}
+    environment.filters |= {"kind": lambda block: _MACROS[type(block)], "count": "{:,}".format}
     script = "".join((_ASSETS / name).read_text("utf-8") for name in ("tables.js", "tree.js", "page.js"))
     tree = draft.tree
     html = environment.get_template("page.html.j2").render(

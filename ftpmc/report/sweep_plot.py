@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal
 
-from ftpmc.analysis.sweep.results import SweepResult, headings, spelled
+from ftpmc.analysis.results.sweep import SweepResult, headings, spelled
 from ftpmc.errors import Notice
 from ftpmc.report.charts import COLOURS, Point, Series, line_chart
 
@@ -13,7 +13,7 @@ _MOST_POINTS = 2000
 _STYLES: dict[str, Literal["line", "dashed", "dotted"]] = {"dtmc": "line", "min": "dotted", "max": "dashed"}
 
 
-def sweep_plot(results: Sequence[SweepResult]) -> tuple[str, list[str]]:
+def sweep_plot(results: Sequence[SweepResult]) -> tuple[str, list[Notice]]:
     """Return the chart as SVG, and what it leaves out.
 
     The quantity with the most values goes across. Each top event and value of the others has a colour.
@@ -38,7 +38,9 @@ def sweep_plot(results: Sequence[SweepResult]) -> tuple[str, list[str]]:
             points = _thinned([(result.point[across], getattr(result, key)) for result in curve])
             label = ", ".join(filter(None, [*name, headings(results)[key]]))
             series.append(Series(label, points, _STYLES[key], colour))
-    title = "Probability" if several else f"Probability of {results[0].top}"
+    title = (
+        results[0].meaning[0].upper() + results[0].meaning[1:] + ("" if several else f" of {results[0].top}")
+    )
     return line_chart(series, x_label=across, y_label=title), warnings
 
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Unpack
 
 from ftpmc.analysis.optimize import has_alternatives
-from ftpmc.analysis.options import Options, Source, configure, limits_of
-from ftpmc.analysis.results.base import OPTIONAL, Result, Results, Table, verdict
-from ftpmc.errors import InputError
+from ftpmc.analysis.options import Options, Source, limits_of, read
+from ftpmc.analysis.results.base import Measured, Results, Table, meaning_of, verdict
+from ftpmc.errors import InputError, Notice
 from ftpmc.limits import progress
 from ftpmc.model.evaluation import is_uncertain, needs_time
 from ftpmc.report.blocks import Note, Section
@@ -19,6 +19,7 @@ from ftpmc.report.page import page
 from ftpmc.report.parts import causes, data, events, model, over_time, repeat, variants
 from ftpmc.report.parts.verdict import conclude, examine
 from ftpmc.runtime.files import Path, check_target, write_text
+from ftpmc.semantics.figures import OPTIONAL
 from ftpmc.synthesis.digraph.model import Digraph
 
 _TITLES = {
@@ -44,7 +45,7 @@ Part = tuple[str, Callable[[Draft, Section], None]]
 
 
 @dataclass(frozen=True)
-class ReportResult(Result):
+class ReportResult(Measured):
     """The verdict on a top event, and the ``file`` that has the rest.
 
     ``agree`` is false if the engines disagree anywhere in the report. ``limit`` names the parts that are missing.
@@ -71,14 +72,17 @@ def write_report(source: Source, /, output: Path, **options: Unpack[Options]) ->
     ``timeout`` is for the whole report, and each part gets a share of it. A part that reaches a limit says
     so on the page, and the others still appear.
 
+    >>> [(result.top, result.agree) for result in ftpmc.write_report("solar_array", "report.html")]
+    [('X24', True)]
+
     Raises:
         InputError: the model is wrong, or the output is one of the inputs or cannot be written.
     """
     limits = limits_of(options)
-    tree = configure(source, options)
+    tree = read(source, options)
     check_target(output, tree.files)
     draft = Draft(tree, limits)
-    if draft.dynamic and tree.time is None:
+    if not draft.has("analyze") and tree.time is None:
         raise InputError(
             'the report of a dynamic tree needs a mission time. Give --time, or "time:" in the model.'
         )
@@ -103,7 +107,16 @@ def write_report(source: Source, /, output: Path, **options: Unpack[Options]) ->
         missing = dict.fromkeys(section.title for name, section, _ in draft.unfinished if name in (None, top))
         limit = f"not finished: {', '.join(missing)}" if missing else None
         results.append(
-            ReportResult(top, found.probability, found.min, found.max, found.agree, os.fspath(output), limit)
+            ReportResult(
+                top,
+                found.probability,
+                found.min,
+                found.max,
+                found.agree,
+                os.fspath(output),
+                limit,
+                **meaning_of(draft.semantics.measure(top), tree),
+            )
         )
     problems = [
         *(f'the engines disagree on "{top}": {message}' for top, _, message in draft.disagreements),
@@ -112,30 +125,28 @@ def write_report(source: Source, /, output: Path, **options: Unpack[Options]) ->
             for _, section, message in draft.unfinished
         ),
     ]
-    return Results(tuple(results), (*problems, *draft.warnings))
+    return Results(tuple(results), (*map(Notice, problems), *draft.warnings))
 
 
 def _parts(draft: Draft) -> list[Part]:
     """Return the parts that take time, in the order in which they run."""
-    tree, static = draft.tree, not draft.dynamic
+    tree = draft.tree
+
+    def unless_meaningless(
+        verb: str, fill: Callable[[Draft, Section], None]
+    ) -> Callable[[Draft, Section], None]:
+        note = Note(f"This part has no meaning for {draft.semantics.lacks.get(verb)}")
+        return fill if draft.has(verb) else lambda _, section: section.add(note)
+
     wanted: list[tuple[bool, str, Callable[[Draft, Section], None]]] = [
         (isinstance(tree.origin, Digraph), "digraph", model.digraph),
-        (True, "cut-sets", causes.cut_sets if static else _meaningless),
-        (True, "importance", causes.importance if static else _meaningless),
+        (True, "cut-sets", unless_meaningless("cutsets", causes.cut_sets)),
+        (True, "importance", unless_meaningless("analyze", causes.importance)),
         (True, "repeat", repeat.prism),
-        (True, "fmea", causes.effects if draft.boolean else _meaningless),
-        (True, "events", events.per_event if static else _meaningless),
+        (True, "fmea", unless_meaningless("fmea", causes.effects)),
+        (True, "events", unless_meaningless("compare", events.per_event)),
         (bool(tree.time) and needs_time(tree), "time", over_time.curve),
         (is_uncertain(tree), "uncertainty", variants.samples),
         (has_alternatives(tree), "designs", variants.designs),
     ]
     return [(anchor, fill) for applies, anchor, fill in wanted if applies]
-
-
-def _meaningless(draft: Draft, section: Section) -> None:
-    if draft.dynamic:
-        why = "a dynamic tree, in which the order of failures matters and not only which events occur."
-        why += " For a top event that is static, use --top." * (len(draft.tree.roots) > 1)
-    else:
-        why = "a multistate tree, whose events have states in place of failure modes."
-    section.add(Note(f"This part has no meaning for {why}"))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from ftpmc.errors import InputError
 from ftpmc.limits import Limits, progress
 from ftpmc.runtime.worker import Worker
 
@@ -32,6 +33,12 @@ class Answer:
     states: int
 
 
+class QueryRejected(InputError):
+    """Storm does not take the ``query``, for the reason in the message."""
+
+    query = ""
+
+
 class Storm(Worker):
     """A worker that starts to load Storm at once. ``start`` and ``answer`` let the caller work meanwhile."""
 
@@ -47,7 +54,8 @@ class Storm(Worker):
 
         Raises:
             InputError: Storm rejects a query or the model.
-            LimitError: time or memory ran out, or Storm crashed.
+            LimitError: time or memory ran out.
+            WorkerCrash: Storm crashed.
         """
         progress("Storm is checking the model")
         answer: Answer = self.result()

@@ -15,7 +15,7 @@ import stormpy
 from stormpy import environments
 
 from ftpmc.errors import InputError
-from ftpmc.storm.client import Answer, Arithmetic, Job, Value
+from ftpmc.storm.client import Answer, Arithmetic, Job, QueryRejected, Value
 from ftpmc.storm.filters import Filter, split_filter
 
 sys.set_int_max_str_digits(0)  # exact answers can be long
@@ -36,7 +36,7 @@ def solve(job: Job) -> Answer:
     model = build(program, [*properties, *filter(None, selections)], job.arithmetic)
     values = []
     for query, checked, found, selection in zip(job.queries, properties, filters, selections, strict=True):
-        with rejected(f"Storm cannot check {query}"):
+        with rejected("cannot be checked by Storm", query):
             if found is None:
                 values.append(check(model, checked, job.arithmetic))
             else:
@@ -45,13 +45,18 @@ def solve(job: Job) -> Answer:
 
 
 @contextmanager
-def rejected(problem: str) -> Iterator[None]:
-    """Turn Storm's exceptions into one line behind ``problem``."""
+def rejected(problem: str, query: str | None = None) -> Iterator[None]:
+    """Turn Storm's exceptions into one line behind ``problem``, which is one of the ``query`` if that is given."""
     try:
         yield
     except (RuntimeError, stormpy.exceptions.StormError) as error:
         message = re.sub(r"^\w+Exception: ", "", str(getattr(error, "message", error))).split(", here:")[0]
-        raise InputError(f"{problem}: {' '.join(message.split())[:400].rstrip('.')}.") from None
+        line = f"{problem}: {' '.join(message.split())[:400].rstrip('.')}."
+        if query is None:
+            raise InputError(line) from None
+        rejection = QueryRejected(line)
+        rejection.query = query
+        raise rejection from None
 
 
 def parse(text: str) -> Any:
@@ -64,7 +69,7 @@ def parse(text: str) -> Any:
 
 def parse_query(text: str, program: Any) -> Any:
     """Return one property."""
-    with rejected(f"the query {text} is not valid"):
+    with rejected("is not valid", text):
         return stormpy.parse_property(text, program)
 
 

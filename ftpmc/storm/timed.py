@@ -13,7 +13,7 @@ from stormpy import environments
 
 from ftpmc.errors import InputError
 from ftpmc.storm import solver
-from ftpmc.storm.timed_chains import Chain
+from ftpmc.storm.timed_chains import ExplicitCtmc
 from ftpmc.storm.timed_client import Bounds, TimedAnswer, TimedJob
 
 _ENDS = ("min", "max")
@@ -31,7 +31,7 @@ def solve(job: TimedJob) -> TimedAnswer:
     )
     values = []
     for operator, body in job.questions:
-        with solver.rejected(f"Storm cannot check {operator}=? [{body}]"):
+        with solver.rejected("cannot be checked by Storm", f"{operator}=? [{body}]"):
             values.append(model.bounds(operator, body))
     late = any(re.search(r"\b[FU]\s*[\[=>]", body) for _, body in job.questions)
     return TimedAnswer(tuple(values), model.states, model.has_choices, model.has_choices and late)
@@ -51,8 +51,8 @@ class _Model:
         self.has_choices = bool(self._model.is_nondeterministic_model)
 
     @cached_property
-    def _chain(self) -> Chain | None:
-        return Chain.of(self._model)
+    def _chain(self) -> ExplicitCtmc | None:
+        return ExplicitCtmc.of(self._model)
 
     def bounds(self, operator: str, body: str) -> Bounds:
         settings = solver.environment("float")

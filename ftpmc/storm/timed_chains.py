@@ -17,7 +17,7 @@ Distribution = dict[int, float]
 
 
 @dataclass(frozen=True)
-class Chain:
+class ExplicitCtmc:
     """The rates out of each state, the states of each label, and the distribution at time 0."""
 
     rates: list[Distribution]
@@ -25,7 +25,7 @@ class Chain:
     initial: Distribution
 
     @classmethod
-    def of(cls, model: Any) -> Chain | None:
+    def of(cls, model: Any) -> ExplicitCtmc | None:
         """Return a CTMC or automaton without its instant states, or ``None`` if a choice in one matters."""
         if not model.is_nondeterministic_model:
             rates = [_row(model.transition_matrix, state) for state in range(model.nr_states)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 SOLVE = "ftpmc.storm.timed:solve"
+SOLVE_CHAINS = "ftpmc.storm.transients:solve"
 ANALYSE_DFT = "ftpmc.storm.dft:analyse"
 
 Bounds = tuple[float, float]

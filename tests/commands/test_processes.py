@@ -72,7 +72,7 @@ def test_an_interrupted_check_leaves_no_process_behind(tmp_path, stop, status):
 
 
 def test_a_worker_that_aborts_is_an_error_and_not_a_crash_of_the_caller():
-    with Worker("the task", Limits()) as worker, pytest.raises(ftpmc.LimitError, match="the task crashed"):
+    with Worker("the task", Limits()) as worker, pytest.raises(ftpmc.InternalError, match="the task crashed"):
         worker.call("os:abort")
 
 

@@ -6,10 +6,10 @@ from math import exp, expm1, factorial, inf, prod
 import pytest
 
 from ftpmc import check
-from ftpmc.analysis.dynamic import solver
 from ftpmc.model.nodes import Environment, Event, Gate
 from ftpmc.model.operators import build
 from ftpmc.model.tree import FaultTree
+from ftpmc.semantics.markov import chains
 from tests.dynamic.trees import forest, rated, tree
 
 A, B, T = 0.7, 0.4, 1.0
@@ -118,7 +118,7 @@ def test_mean_time_is_the_sum_of_the_stages_or_infinite():
 
 
 def test_mean_time_by_modules_is_the_integral_of_the_reliability(monkeypatch):
-    monkeypatch.setitem(solver._WHOLE_UP_TO, "mean", 0)
+    monkeypatch.setitem(chains.WHOLE_UP_TO, "mean", 0)
     events = {"a": A, "b": (A, 0), "c": B, "d": Event("d", 0.25)}
     finite, never = check(
         tree(events, top="or s c d", s="spare a b", both="and s d", tops=["top", "both"]), "mttf"
@@ -130,7 +130,7 @@ def test_mean_time_by_modules_is_the_integral_of_the_reliability(monkeypatch):
 @pytest.mark.parametrize("whole", [True, False])
 def test_repair_separates_unreliability_from_unavailability(monkeypatch, whole):
     if not whole:
-        monkeypatch.setattr(solver, "_WHOLE_UP_TO", dict.fromkeys(solver._WHOLE_UP_TO, 0))
+        monkeypatch.setattr(chains, "WHOLE_UP_TO", dict.fromkeys(chains.WHOLE_UP_TO, 0))
     rate, repair, time = 1e-7, 0.5, 30.0
     pair = tree({name: rated(name, rate, repair_rate=repair) for name in "ab"}, top="and a b")
     queries = "unreliability", "unavailability", "steady_state", "mttf"
@@ -159,7 +159,7 @@ def test_mean_time_of_a_large_repaired_system_is_that_of_its_birth_death_chain()
 
 
 def test_repaired_event_under_an_or_counts_by_its_first_failure(monkeypatch):
-    monkeypatch.setitem(solver._WHOLE_UP_TO, "by", 0)
+    monkeypatch.setitem(chains.WHOLE_UP_TO, "first passage", 0)
     mixed = tree({**PAIR, "r": rated("r", 0.2, repair_rate=3.0)}, top="or p r", p="pand a b")
     first, now = check(mixed, "unreliability", "unavailability", time=T)
     assert first.storm == pytest.approx(1 - (1 - PAND) * exp(-0.2 * T))

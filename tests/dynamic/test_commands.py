@@ -5,16 +5,18 @@ import subprocess
 import sys
 from dataclasses import replace
 from math import exp
+from types import SimpleNamespace
 
 import pytest
 
 from ftpmc import analyze, check, compare, compile, cutsets
-from ftpmc.analysis.dynamic import opinion, solver
-from ftpmc.errors import InputError, LimitError
+from ftpmc.errors import InputError, LimitError, OutOfTime
 from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.nodes import CommonCause, Environment, Event, Gate
 from ftpmc.model.operators import build
 from ftpmc.model.tree import FaultTree
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.markov import chains, second_method
 from tests.dynamic.trees import rated, tree
 
 PAIR = {"a": 0.5, "b": 0.25}
@@ -129,6 +131,10 @@ def test_an_odd_dormancy_on_no_spare_is_a_warning_with_its_line(tmp_path):
             "agree": True,
             "states": 3,
             "second_opinion": "stormpy.dft",
+            "measure": "unreliability",
+            "time": 1,
+            "methods": ["storm-ctmc", "stormpy.dft"],
+            "shared": ["storm-solvers"],
         }
     ]
 
@@ -142,18 +148,17 @@ def test_a_spare_that_the_top_uses_too_is_in_service_with_a_warning():
 
 @pytest.mark.parametrize("model", [SPARE, tree(PAIR, top="and a b")])
 def test_an_error_of_a_few_millionths_is_a_disagreement(monkeypatch, model):
-    right = solver.Solver.measure
+    right = chains.Chains.measure
 
     def wrong(*arguments):
-        found = right(*arguments)
-        return replace(found, bounds=tuple(value * (1 + 3e-6) for value in found.bounds))
+        return tuple(value * (1 + 3e-6) for value in right(*arguments))
 
-    monkeypatch.setattr(solver.Solver, "measure", wrong)
+    monkeypatch.setattr(chains.Chains, "measure", wrong)
     assert check(model, model="ctmc", time=1).disagrees
 
 
 def test_a_crash_of_stormpy_dft_leaves_the_result_not_cross_checked(monkeypatch):
-    monkeypatch.setattr(opinion, "ANALYSE_DFT", "tests.dynamic.trees:abort")
+    monkeypatch.setattr(second_method, "ANALYSE_DFT", "tests.dynamic.trees:abort")
     results = check(SPARE, time=1)
     assert (results[0].native, results[0].agree, results[0].second_opinion) == (None, None, None)
     assert results[0].storm > 0
@@ -196,11 +201,11 @@ def test_a_markov_automaton_says_what_it_is():
 def test_a_second_opinion_that_ran_out_of_time_is_not_asked_at_other_times(monkeypatch):
     asked = []
 
-    def late(referee, question, found):
-        asked.append(question)
-        return opinion.Opinion(None, reason=opinion._LATE)
+    def late():
+        raise OutOfTime("late")
 
-    monkeypatch.setattr(opinion.Referee, "_dft", late)
+    slow = SimpleNamespace(submit=lambda *call: asked.append(call), result=late)
+    monkeypatch.setattr(Context, "dft", lambda _: slow)
     found = check(SPARE, "unreliability:1", "unreliability:2", "unreliability:3")
     assert len(asked) == 1
     assert all(result.storm and result.agree is None for result in found)

@@ -7,9 +7,9 @@ import sys
 import pytest
 
 from ftpmc import check
-from ftpmc.analysis.dynamic import solver
 from ftpmc.formats import galileo
 from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.semantics.markov import chains
 from tests.dynamic.reference import Reference
 from tests.dynamic.trees import forest, random_tree
 
@@ -52,7 +52,7 @@ def test_plain_trees_agree_with_stormpy_dft(tmp_path):
 
 @pytest.mark.parametrize(("whole", "first"), [(True, 100), (False, 200)])
 def test_all_trees_agree_with_brute_force(monkeypatch, whole, first):
-    monkeypatch.setattr(solver.Solver, "_is_small", lambda *_: whole)
+    monkeypatch.setattr(chains.Chains, "_is_small", lambda *_: whole)
     trees = [tree for seed in range(first, first + 30) if len((tree := random_tree(seed, 4)).events) <= 5]
     results = check(forest(trees), model="ctmc", timeout=600)
     assert not results.disagrees

@@ -3,14 +3,15 @@
 import os
 import random
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
 import ftpmc
-from ftpmc.analysis.static_check import check_static
 from ftpmc.limits import Limits
 from ftpmc.logic.formula import MASKED, TOP, Label
 from ftpmc.prism.models import encode
+from ftpmc.prism.scan import plan
 from ftpmc.prism.scan.plan import TUNING, Tuning
 from tests.support import brute
 from tests.support.trees import COHERENT, ORDINARY, random_tree
@@ -34,14 +35,16 @@ def close_to(value):
 
 def figures(tree, path, tuning=TUNING, exact=False):
     queries = [f"{operator}=? [{path}]" for operator in ("P", "Pmin", "Pmax")]
-    results = check_static(tree, queries, Limits(), exact=exact, tuning=tuning)
+    with mock.patch.object(plan, "TUNING", tuning):
+        results = ftpmc.check(tree, *queries, exact=exact)
     assert [result.agree for result in results] == [True] * 3
     return [result.storm for result in results]
 
 
 def draw_order(tree, labels, tuning):
     top = tree.roots[0]
-    return [(v.kind, v.name) for v in encode(tree, top, labels, Limits(), tuning=tuning).order(top)]
+    with mock.patch.object(plan, "TUNING", tuning):
+        return [(v.kind, v.name) for v in encode(tree, top, labels, Limits()).order(top)]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -1,18 +1,18 @@
 """Closed formulas against the case study's, hand derivations and enumeration."""
 
+from contextlib import nullcontext
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 import sympy
 from sympy import Rational, Symbol, exp
 
 from ftpmc import Event, FaultTree, Gate, LimitError, check
-from ftpmc.analysis.quantities import find, shape_of
-from ftpmc.analysis.static_check import read_queries
-from ftpmc.analysis.symbolic import printing, solve
-from ftpmc.analysis.symbolic.parsing import parse
-from ftpmc.limits import Limits
-from ftpmc.storm.client import Storm
+from ftpmc.analysis import formulas as verb
+from ftpmc.semantics.symbolic import parametric as solve
+from ftpmc.semantics.symbolic import printing
+from ftpmc.semantics.symbolic.parsing import parse
 from tests.explore.helpers import PUMPS, command, json_of
 from tests.support import brute
 from tests.support.files import saved
@@ -22,26 +22,12 @@ m = Symbol("mask")
 SOLAR = (1 - m) ** 2 * (3912 - 1687 * m) / 5000
 
 
-@pytest.fixture(scope="module")
-def storm():
-    with Storm(Limits(600)) as process:
-        yield process
-
-
 @pytest.fixture
-def formulas(storm, monkeypatch):
-    """The work of `check(symbolic=)`, in this process and with one Storm for all tests."""
-    monkeypatch.setattr(solve, "Storm", lambda _: storm)
-    monkeypatch.setattr(Storm, "__exit__", lambda *_: None)
-
-    def run(tree, names, *requests):
-        tree, quantities = find(tree, names)
-        shape, top = shape_of(tree, quantities), tree.roots[0]
-        return solve.formulas(
-            tree, shape, top, read_queries(shape, top, requests, None), quantities, Limits()
-        )
-
-    return run
+def formulas(shared_storm, monkeypatch):
+    """`check(symbolic=)` in this process, and with one Storm for all tests."""
+    here = SimpleNamespace(call=lambda _, *arguments: verb.solve(*arguments))
+    monkeypatch.setattr(verb, "Worker", lambda *_: nullcontext(here))
+    return lambda tree, names, *requests: check(tree, *requests, symbolic=names)
 
 
 def test_both_engines_give_the_solar_arrays_formula():

@@ -6,7 +6,8 @@ import psutil
 import pytest
 
 from ftpmc import InputError, LimitError
-from ftpmc.analysis.sweep import evaluation, sweep
+from ftpmc.analysis.sweep import sweep
+from ftpmc.semantics.boolean import points as evaluation
 from tests.explore.helpers import start, wait_for
 
 VARY = {"mask": "0:1:3500"}
@@ -22,11 +23,11 @@ def runs(monkeypatch):
     seen, evaluate = Runs(), evaluation.evaluate
     seen.stop = {}
 
-    def watched(plan, run, limits):
-        if run[1] in seen.stop:
-            raise seen.stop.pop(run[1])
-        seen.append(run[1])
-        return evaluate(plan, run, limits)
+    def watched(tree, grid, top, span, *rest):
+        if span[0] in seen.stop:
+            raise seen.stop.pop(span[0])
+        seen.append(span[0])
+        return evaluate(tree, grid, top, span, *rest)
 
     monkeypatch.setattr(evaluation, "evaluate", watched)
     return seen

@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 
 from ftpmc import Event, FaultTree, Gate, InputError, LimitError, compare
-from ftpmc.analysis.sweep import confirm, evaluation, sweep
+from ftpmc.analysis.sweep import sweep
 from ftpmc.limits import Limits
 from ftpmc.logic.formula import TOP
 from ftpmc.prism.models import encode
+from ftpmc.semantics.boolean import points as evaluation
+from ftpmc.semantics.boolean.independent import Boolean
 from tests.explore.helpers import PUMPS, command, json_of, near
 from tests.support import brute
 from tests.support.data import data, expected
@@ -209,7 +211,7 @@ def test_figures_stay_when_storm_reaches_a_limit(monkeypatch):
     def refuse(*_):
         raise LimitError("too large.")
 
-    monkeypatch.setattr(confirm._Points, "figures", refuse)
+    monkeypatch.setattr(Boolean, "storm_at", refuse)
     usual, asked = (sweep("solar_array", {"mask": [0.1]}, confirm=count) for count in (None, 1))
     assert usual[0].dtmc == near(0.6064146) and usual[0].agree is None and "too large" in usual.warnings[0]
     assert asked.unfinished and not usual.unfinished

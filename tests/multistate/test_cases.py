@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import ftpmc
-from ftpmc.analysis.multistate import dual
+from ftpmc.analysis.dual import dual
 
 ALONE = {(0, 0, 0, 5), (0, 0, 5, 0)}
 PATHS = {

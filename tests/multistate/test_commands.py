@@ -184,10 +184,10 @@ def test_all_vectors_go_to_a_sheet_with_a_column_for_each_event(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["dtmc", "mdp"])
-def test_the_compiled_files_answer_on_their_own(tmp_path, kind, _one_storm):
+def test_the_compiled_files_answer_on_their_own(tmp_path, kind, one_storm):
     (result,) = ftpmc.compile(loaded(tmp_path, UNCERTAIN), tmp_path / "m.pm", model=kind, observe="B")
     queries = re.findall(r"^(P.*);", (tmp_path / "m.props").read_text(), re.MULTILINE)
-    values = dict(zip(queries, _one_storm.solve(Job(result.text, tuple(queries))).values, strict=True))
+    values = dict(zip(queries, one_storm.solve(Job(result.text, tuple(queries))).values, strict=True))
     wanted = {"dtmc": ('P=? [F "T_ge_2"]', 0.48), "mdp": ('Pmax=? [F "B_eq_0"]', 0.5)}[kind]
     assert values[wanted[0]] == pytest.approx(wanted[1])
     assert re.search(r"v_T : \[0\.\.2\]", result.text)

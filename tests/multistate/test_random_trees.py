@@ -3,18 +3,19 @@
 import math
 import os
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 
 import ftpmc
-from ftpmc.analysis import multistate
-from ftpmc.analysis.analyze import analyze_static
-from ftpmc.analysis.multistate.study import Study
 from ftpmc.formats.multistate.writer import write
 from ftpmc.limits import Limits
 from ftpmc.model.multistate.view import boolean_view
 from ftpmc.native.multistate import elimination
+from ftpmc.prism.multistate import plan
+from ftpmc.semantics.multistate.subject import Subject
 from tests.multistate.reference import sample
 
 SCALE = int(os.environ.get("FTPMC_SEEDS", "1"))
@@ -22,6 +23,12 @@ SCALE = int(os.environ.get("FTPMC_SEEDS", "1"))
 
 def seeds(count):
     return pytest.mark.parametrize("seed", range(count * SCALE))
+
+
+def check(tree, queries, small=plan.SMALL, **options):
+    """`small` is the size up to which the PRISM model stays plain."""
+    with mock.patch.object(plan, "SMALL", small):
+        return ftpmc.check(tree, *queries, **options)
 
 
 def occurring(distribution):
@@ -48,7 +55,7 @@ def test_the_native_distribution_is_that_of_enumeration(seed, room, tmp_path, mo
 def test_storms_distribution_is_exactly_that_of_enumeration(seed, small, tmp_path, shared_storm):
     made = sample(seed, monotone=seed % 2 == 0, unknowns=seed % 3 == 0, events=6)
     expected = made.distribution()
-    for result in multistate.check(made.load(tmp_path), [], Limits(), exact=True, small=small):
+    for result in check(made.load(tmp_path), [], exact=True, small=small):
         assert occurring({state: x.storm for state, x in result.distribution.items()}) == expected
         assert result.storm == result.native == at_least(expected, result.level)
         assert result.agree
@@ -62,7 +69,7 @@ def test_queries_on_several_nodes_are_those_of_enumeration(seed, tmp_path, share
     goal = f'"{made.top}>={float(top)}" | g0<{float(inner)}'
     both = sum(p for (t, g, x), p in joint.items() if (t >= top or g < inner) and x == event)
     queries = [f"P=? [F ({goal}) & x0={float(event)}]", f"P=? [F {goal} || F x0={float(event)}]"]
-    results = multistate.check(made.load(tmp_path), queries, Limits(), small=seed % 2 * 1e9)
+    results = check(made.load(tmp_path), queries, small=seed % 2 * 1e9)
     assert [r.storm for r in results] == pytest.approx([both, both / made.events["x0"][event]], rel=1e-12)
     assert all(result.agree for result in results)
 
@@ -71,17 +78,18 @@ def test_queries_on_several_nodes_are_those_of_enumeration(seed, tmp_path, share
 def test_the_mdps_extremes_are_those_of_the_best_scheduler(seed, tmp_path, shared_storm):
     made, small = sample(seed, monotone=seed % 3 == 0, unknowns=True, events=4), seed % 2 * 1e9
     tree, top = made.load(tmp_path), made.top
-    study = Study(tree, Limits(), small)
-    order = [study.network[event].owner for event in study.plan([top], True).events()]
+    subject = Subject(tree, Limits())
+    with mock.patch.object(plan, "SMALL", small):
+        order = [subject.network[event].owner for event in subject.plan([top], True).events()]
     states = sorted(made.distribution())
     state = states[len(states) // 2]
     queries = [f'P=? [F "{top}{relation}{float(state)}"]' for relation in (">=", "=", "<")]
     goals = [lambda x: x[top] >= state, lambda x: x[top] == state, lambda x: x[top] < state]
-    results = multistate.check(tree, queries, Limits(), model="mdp", exact=True, small=small)
+    results = check(tree, queries, model="mdp", exact=True, small=small)
     assert [r.storm for r in results] == [made.extreme(g, order, pick) for g in goals for pick in (min, max)]
     assert all(result.agree for result in results)
     conditional = f'P=? [F "{top}>={float(state)}" || F "x0={float(max(made.events["x0"]))}"]'
-    assert [r.agree for r in multistate.check(tree, [conditional], Limits(), model="mdp")] == [True, True]
+    assert [r.agree for r in check(tree, [conditional], model="mdp")] == [True, True]
 
 
 @seeds(40)
@@ -157,7 +165,7 @@ def test_the_boolean_view_has_the_same_probabilities(seed, tmp_path):
     tops |= {f"{made.top}!={float(state)}": 1 - p for state, p in expected.items()}
     tops |= {f"{made.top}>={float(state)}": at_least(expected, state) for state in expected}
     tops |= {f"{made.top}<{float(state)}": 1 - at_least(expected, state) for state in expected}
-    results = analyze_static(boolean_view(made.load(tmp_path).origin, list(tops)), Limits())
+    results = ftpmc.analyze(replace(boolean_view(made.load(tmp_path).origin, list(tops)), origin=None))
     assert [result.probability for result in results] == pytest.approx(list(tops.values()), abs=1e-12)
 
 
@@ -166,14 +174,14 @@ def test_the_dual_mirrors_the_distribution_and_reads_back_from_its_file(seed, tm
     made = sample(seed, monotone=seed % 2 == 0, unknowns=seed % 3 == 0)
     tree = made.load(tmp_path)
     states = tree.origin.nodes[made.top].states
-    (tmp_path / "dual.yaml").write_text(write(multistate.dual(tree)))
+    (tmp_path / "dual.yaml").write_text(write(ftpmc.dual(tree)))
     mirrored = {states[0] + states[-1] - state: p for state, p in made.distribution().items()}
     assert occurring(ftpmc.analyze(tmp_path / "dual.yaml")[0].distribution) == pytest.approx(mirrored)
-    again = ftpmc.analyze(multistate.dual(tmp_path / "dual.yaml"))
+    again = ftpmc.analyze(ftpmc.dual(tmp_path / "dual.yaml"))
     assert occurring(again[0].distribution) == pytest.approx(made.distribution())
 
 
 @seeds(12)
 def test_clamping_changes_no_figure_of_a_tree_too_large_to_enumerate(seed, tmp_path, shared_storm):
     tree = sample(seed + 1000, monotone=seed % 2 == 0, events=14).load(tmp_path)
-    assert all(result.agree for result in multistate.check(tree, [], Limits(), small=0))
+    assert all(result.agree for result in check(tree, [], small=0))

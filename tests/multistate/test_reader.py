@@ -3,7 +3,7 @@
 import pytest
 
 import ftpmc
-from ftpmc.analysis.multistate import dual
+from ftpmc.analysis.dual import dual
 from ftpmc.formats.multistate.writer import write
 from tests.support.files import loaded, refusal, saved
 

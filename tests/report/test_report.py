@@ -10,11 +10,11 @@ import pytest
 
 import ftpmc
 from ftpmc import Event, FaultTree, Gate, LimitError
-from ftpmc.analysis import bridge
 from ftpmc.cli.main import main
 from ftpmc.native import engine
 from ftpmc.report.blocks import enclosing
 from ftpmc.report.parts import causes, events, repeat, verdict
+from ftpmc.semantics.boolean.independent import Boolean
 from tests.report.helpers import Page, reported
 from tests.support.data import ROOT
 
@@ -174,7 +174,7 @@ def test_a_part_that_hits_a_limit_says_so_and_the_rest_appears(pumps, capsys, mo
 
 
 def test_without_storm_the_native_figures_appear_as_not_cross_checked(pumps, capsys, monkeypatch):
-    monkeypatch.setattr(bridge.Bridge, "ask", out_of_time)
+    monkeypatch.setattr(Boolean, "by_storm", out_of_time)
     status, result, page = run(pumps, capsys)
     assert (status, result["agree"]) == (3, None) and "Not cross-checked" in page.text["verdict"]
     assert [result[key] for key in ("probability", "min", "max")] == pytest.approx(

@@ -5,19 +5,19 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
-from decimal import Decimal
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from fractions import Fraction
+from functools import cache
 from html import escape
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, TypedDict, TypeVar, overload
 
-from ftpmc.errors import Notice
+from ftpmc.errors import Notice, distinct
+from ftpmc.model.tree import FaultTree
+from ftpmc.query.measures import Measure
 from ftpmc.runtime.failure import Failure
+from ftpmc.semantics.figures import OPTIONAL
 
 Cell = str | int | float | bool | Fraction | None
-
-OPTIONAL = {"json": "optional"}
-"""Field metadata: leave the key out of the JSON when the value is ``None``."""
 
 HIDDEN = {"json": "hidden"}
 """Field metadata: for Python callers only, never in the JSON."""
@@ -54,6 +54,11 @@ class Result:
         """Return the display of a run of results of this class."""
         raise NotImplementedError
 
+    @classmethod
+    def footnotes(cls, results: Sequence[Any]) -> list[str]:
+        """Return what goes under the last of those tables."""
+        return []
+
     @property
     def disagrees(self) -> bool:
         """Whether two methods gave different answers."""
@@ -71,7 +76,46 @@ class Result:
         return Failure(limit, error, getattr(self, "internal", False)) if limit or error else None
 
     def _repr_html_(self) -> str:
-        return "".join(table.html() for table in self.tables([self]))
+        return "".join(table.html() for table in Results((self,)).tables())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measured(Result):
+    """A result whose figures are of a ``measure``. ``meaning`` has that in words, with its time."""
+
+    measure: str
+    meaning: str = field(metadata=HIDDEN, repr=False)
+
+    @classmethod
+    def footnotes(cls, results: Sequence[Any]) -> list[str]:
+        return [f"Measure: {'; '.join(dict.fromkeys(result.meaning for result in results))}."]
+
+
+class Meaning(TypedDict):
+    """The keywords of a ``Measured`` result."""
+
+    measure: str
+    meaning: str
+
+
+def meaning_of(measure: Measure, tree: FaultTree, at_mission_time: bool = True) -> Meaning:
+    """Return those keywords for a measure of a tree."""
+    return Meaning(
+        measure=measure.name, meaning=measure.in_words(tree.time if at_mission_time else None, tree.time_unit)
+    )
+
+
+def method_notes(results: Sequence[Any]) -> list[str]:
+    """Return which methods gave the figures of some results, and what they had in common."""
+    notes = []
+    for methods, shared in dict.fromkeys((r.methods, r.shared) for r in results if r.methods):
+        common = f", which share: {', '.join(shared)}" if shared else ""
+        notes.append(
+            f"Methods: {' and '.join(methods)}{common}."
+            if len(methods) > 1
+            else f"Method: {methods[0]} alone."
+        )
+    return notes
 
 
 R_co = TypeVar("R_co", bound=Result, covariant=True)
@@ -79,13 +123,18 @@ R_co = TypeVar("R_co", bound=Result, covariant=True)
 
 @dataclass(frozen=True)
 class Results(Sequence[R_co], Generic[R_co]):
-    """The results of one call, in order, with the warnings that go with them."""
+    """The results of one call, in order, with the warnings that go with them.
+
+    >>> results = ftpmc.check("solar_array")
+    >>> len(results), results[0].top, results.disagrees, results.unfinished
+    (1, 'X24', False, False)
+    """
 
     results: tuple[R_co, ...]
-    warnings: tuple[Notice, ...] = ()
+    warnings: Sequence[Notice] = ()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "warnings", tuple(dict.fromkeys(self.warnings)))
+        object.__setattr__(self, "warnings", distinct(self.warnings))
 
     @overload
     def __getitem__(self, index: int) -> R_co: ...
@@ -115,7 +164,11 @@ class Results(Sequence[R_co], Generic[R_co]):
         by_class: dict[type[Result], list[Result]] = {}
         for result in self.results:
             by_class.setdefault(type(result), []).append(result)
-        return [table for kind, results in by_class.items() for table in kind.tables(results)]
+        tables = []
+        for kind, results in by_class.items():
+            *first, last = kind.tables(results)
+            tables += [*first, replace(last, notes=[*last.notes, *kind.footnotes(results)])]
+        return tables
 
     def to_json(self) -> str:
         """Return what ``--json`` prints: ``{"results": [...], "warnings": [...]}`` in strict JSON."""
@@ -126,28 +179,6 @@ class Results(Sequence[R_co], Generic[R_co]):
         return "".join(table.html() for table in self.tables()) + warnings
 
 
-class _LongFraction(Fraction):
-    """A fraction that prints through ``Decimal``, since Python refuses to print integers of over 4,300 digits."""
-
-    __slots__ = ()
-
-    def __repr__(self) -> str:
-        return f"Fraction({Decimal(self.numerator)}, {Decimal(self.denominator)})"
-
-    def __str__(self) -> str:
-        return f"{Decimal(self.numerator)}/{Decimal(self.denominator)}"
-
-    def __reduce__(self) -> tuple[type[Fraction], tuple[int, int]]:
-        return type(self), (self.numerator, self.denominator)
-
-
-def printable(value: float | Fraction | None) -> float | Fraction | None:
-    """Return an equal value that can be printed, however many digits it has."""
-    if isinstance(value, Fraction) and value.denominator.bit_length() > 2000:
-        return _LongFraction(value)
-    return value
-
-
 def plain(value: object) -> Any:
     """Return the value in JSON's types. Infinity is ``"inf"``; what is undefined is null."""
     if value is None or isinstance(value, str | int):
@@ -156,17 +187,21 @@ def plain(value: object) -> Any:
         number = float(value)
         return None if math.isnan(number) else number if math.isfinite(number) else str(number)
     if is_dataclass(value):
-        found = ((item.name, item.metadata.get("json"), getattr(value, item.name)) for item in fields(value))
+        kind: type = type(value)
+        found = ((name, optional, getattr(value, name)) for name, optional in _keys(kind))
         return {
-            name: plain(content)
-            for name, rule, content in found
-            if rule != "hidden" and not (rule == "optional" and content is None)
+            name: plain(content) for name, optional, content in found if not (optional and content is None)
         }
     if isinstance(value, Mapping):
         return {str(key): plain(content) for key, content in value.items()}
     if isinstance(value, Sequence):
         return [plain(content) for content in value]
     return str(value)
+
+
+@cache
+def _keys(kind: Any) -> list[tuple[str, bool]]:
+    return [(item.name, item.metadata == OPTIONAL) for item in fields(kind) if item.metadata != HIDDEN]
 
 
 def show(cell: Cell) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ftpmc.analysis.results.base import Cell, Result, Table
+from ftpmc.analysis.results.base import Cell, Measured, Table
 
 _LISTED = 20
 
@@ -41,7 +41,7 @@ class FailureMode:
 
 
 @dataclass(frozen=True)
-class FmeaResult(Result):
+class FmeaResult(Measured):
     """One hazard, and the failure modes that lead to it. ``risk`` is its probability times its severity.
 
     ``no_effect`` names the basic events that are in none of its minimal cut sets.

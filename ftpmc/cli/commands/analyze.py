@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from ftpmc.analysis.analyze import AnalyzeResult, analyze
+from ftpmc.analysis.analyze import analyze
+from ftpmc.analysis.results.analyze import AnalyzeResult
 from ftpmc.analysis.results.base import Results
 from ftpmc.cli.common import add_model, options_of
 

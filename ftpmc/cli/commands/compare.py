@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ftpmc.analysis.compare import CompareResult, compare
+from ftpmc.analysis.compare import compare
 from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.compare import CompareResult
 from ftpmc.cli.common import add_model, options_of
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ftpmc.analysis.cutsets import DEFAULT_LIMIT, CutSetsResult, cutsets
+from ftpmc.analysis.cutsets import DEFAULT_LIMIT, cutsets
 from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.cutsets import CutSetsResult
 from ftpmc.cli.common import add_model, options_of
 
 

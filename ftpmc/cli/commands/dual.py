@@ -6,6 +6,7 @@ import argparse
 
 from ftpmc.analysis.results.base import Results
 from ftpmc.cli.commands.convert import show
+from ftpmc.errors import Topic
 from ftpmc.report.convert import ConvertResult
 
 __all__ = ["configure", "run", "show"]
@@ -25,9 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Results[ConvertResult]:
     """Run the command."""
-    from ftpmc.analysis.multistate import dual
+    from ftpmc.analysis.dual import dual
     from ftpmc.formats.multistate.writer import write
-    from ftpmc.model.multistate.view import NO_INTERVALS
     from ftpmc.runtime.files import write_text
 
     tree = dual(arguments.model, top=arguments.top, data=arguments.data)
@@ -35,4 +35,6 @@ def run(arguments: argparse.Namespace) -> Results[ConvertResult]:
     if path is not None:
         write_text(path, text, tree.files)
     result = ConvertResult(tree.roots[0], "yaml", tree.roots, None if path else text, path)
-    return Results((result,), tuple(warning for warning in tree.warnings if warning != NO_INTERVALS))
+    return Results(
+        (result,), tuple(warning for warning in tree.warnings if warning.topic is not Topic.NO_INTERVALS)
+    )

@@ -7,7 +7,7 @@ import argparse
 from ftpmc.analysis.fmea import DEFAULT_LIMIT, fmea
 from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.results.fmea import FmeaResult
-from ftpmc.cli.common import add_model, read_model
+from ftpmc.cli.common import add_model, options_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,5 +23,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Results[FmeaResult]:
-    tree, options = read_model(arguments)
-    return fmea(tree, limit=arguments.limit, output=arguments.output, **options)
+    return fmea(arguments.sources, limit=arguments.limit, output=arguments.output, **options_of(arguments))

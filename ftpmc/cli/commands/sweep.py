@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ftpmc.analysis.results.base import Results, Table
-from ftpmc.analysis.sweep import SweepResult, sweep
-from ftpmc.analysis.sweep.results import summary
+from ftpmc.analysis.results.sweep import SweepResult, summary
+from ftpmc.analysis.sweep import sweep
 from ftpmc.cli import terminal
 from ftpmc.cli.common import add_model, read_model
 from ftpmc.cli.parallel import add_executor

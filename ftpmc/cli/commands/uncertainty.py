@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 
 from ftpmc.analysis.results.base import Results
-from ftpmc.analysis.uncertainty import QUANTILES, SAMPLES, UncertaintyResult, uncertainty
+from ftpmc.analysis.results.uncertainty import UncertaintyResult
+from ftpmc.analysis.uncertainty import QUANTILES, SAMPLES, uncertainty
 from ftpmc.cli.common import add_model, options_of
 from ftpmc.cli.parallel import add_executor
 from ftpmc.formats.numbers import parse_number

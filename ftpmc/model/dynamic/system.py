@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ftpmc.logic.formula import Formula, Label
 from ftpmc.model.behaviour import is_repaired, is_timed
 from ftpmc.model.common_cause import expand
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
@@ -92,24 +91,6 @@ class System:
                 if isinstance(node, Gate) and node.kind not in CONSTRAINTS:
                     stack += [(used, False) for used in reversed(node.inputs)]
         return replace(self, nodes=ordered)
-
-    def with_goal(self, goal: Formula, top: str) -> tuple[System, str]:
-        """Return the system with gates for a Boolean combination of labels, and the node that stands for it."""
-        nodes = dict(self.nodes)
-
-        def add(formula: Formula) -> str:
-            if isinstance(formula, Label):
-                return formula.name or top
-            inputs = list(dict.fromkeys(map(add, formula.operands)))
-            name = fresh("query", nodes)
-            if inputs:
-                nodes[name] = Gate(name, formula.operator, inputs, mask=0.0, auxiliary=True)
-            else:
-                nodes[name] = Event(name, house=formula.operator == "and")
-            return name
-
-        name = add(goal)
-        return replace(self, nodes=nodes), name
 
     def part(self, names: Iterable[str]) -> System:
         """Return the named nodes with all that affects them. A dependency keeps the dependants among those."""

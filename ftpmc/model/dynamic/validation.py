@@ -114,7 +114,10 @@ def _laws(system: System) -> None:
             if node.name not in system.tree.nodes:
                 continue
             if phase_type(node) is None:
-                problem = f"has a law that is not Markovian ({describe(node)}), and is under {_title(gate)}. {_advice(node)}"
+                problem = (
+                    f"has a law that is not Markovian ({describe(node)}), and is under {_title(gate)}. "
+                    f"{_advice(node)}"
+                )
             elif is_repaired(node):
                 problem = f"is repaired, and is under {_title(gate)}. Only events under static gates can be"
             else:

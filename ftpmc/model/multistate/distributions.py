@@ -28,14 +28,14 @@ class EnvironmentDistributions:
 
     name: str
     share: Fraction
-    distribution: Mapping[int, Probabilities]
+    nominal: Mapping[int, Probabilities]
 
 
 @dataclass(frozen=True)
 class Distributions:
     """Nominal distribution, the intervals that a scheduler may move them in, and the environments."""
 
-    distribution: Mapping[int, Probabilities]
+    nominal: Mapping[int, Probabilities]
     intervals: Mapping[int, Intervals] = field(default_factory=dict)
     settings: Sequence[EnvironmentDistributions] = ()
 
@@ -45,9 +45,9 @@ class Distributions:
 
     def within(self, setting: EnvironmentDistributions | None) -> Distributions:
         """Return the probabilities in one environment, or the nominal ones."""
-        distribution = setting.distribution if setting else {}
+        distribution = setting.nominal if setting else {}
         return Distributions(
-            {**self.distribution, **distribution},
+            {**self.nominal, **distribution},
             {x: ends for x, ends in self.intervals.items() if x not in distribution},
         )
 
@@ -55,7 +55,7 @@ class Distributions:
         """Return whether nothing about the operations is left to a scheduler."""
         return all(
             unknown.keys().isdisjoint(operations)
-            for unknown in (self.intervals, *(s.distribution for s in self.settings))
+            for unknown in (self.intervals, *(s.nominal for s in self.settings))
         )
 
 

@@ -74,6 +74,10 @@ class Engine:
             found.append(met if condition is None else met / (met + missed) if met + missed else None)
         return found
 
+    def order_matters(self, goal: Test, condition: Test | None = None) -> bool:
+        """Return whether a scheduler may gain from seeing earlier draws."""
+        return bool(self._ranged) and (condition is not None or self._trend(goal) is None)
+
     def _split(self, joint: Joint, goal: Test, condition: Test | None) -> Split:
         sums = [self._number(0)] * 2
         for values, probability in joint.items():
@@ -99,7 +103,7 @@ class Engine:
         if (environment, push) not in self._joints:
             progress("working out the distribution of the states")
             network, probabilities = self._network, self._mixture[environment][1]
-            given = dict(probabilities.distribution)
+            given = dict(probabilities.nominal)
             trends = network.trends(self._roots[0]) if push else {}
             for event in trends.keys() & probabilities.intervals.keys():
                 states = range(len(given[event]))
@@ -151,7 +155,7 @@ class Engine:
             ranks = sorted(states, key=lambda s: -a * below[s][0] - b * below[s][1]) if intervals else ()
             if (key := (event, tuple(ranks))) not in known:
                 distribution = (
-                    best_distribution(intervals, ranks) if intervals else probabilities.distribution[event]
+                    best_distribution(intervals, ranks) if intervals else probabilities.nominal[event]
                 )
                 known[key] = [self._number(p) for p in distribution]
             met, missed = (

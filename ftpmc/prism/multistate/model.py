@@ -133,15 +133,15 @@ class Model:
 
         numbered = list(enumerate(probabilities.settings, 1))
         special = [
-            Case([at], declared(each.distribution[leaf], each.name))
+            Case([at], declared(each.nominal[leaf], each.name))
             for at, each in numbered
-            if leaf in each.distribution
+            if leaf in each.nominal
         ]
-        others = [at for at, each in numbered if leaf not in each.distribution] if special else []
+        others = [at for at, each in numbered if leaf not in each.nominal] if special else []
         if special and not others:
             return special
         if not (mdp and leaf in probabilities.intervals):
-            return [Case(others, declared(probabilities.distribution[leaf])), *special]
+            return [Case(others, declared(probabilities.nominal[leaf])), *special]
         return [
             Case(others, [(value, _number(p)) for value, p in zip(values, corner, strict=True) if p], True)
             for corner in corners(probabilities.intervals[leaf])

@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ftpmc.analysis.analyze import analyze
-from ftpmc.analysis.cutsets import CutSetsResult, cutsets
+from ftpmc.analysis.cutsets import cutsets
 from ftpmc.analysis.fmea import fmea
-from ftpmc.analysis.importance import Importance
 from ftpmc.analysis.options import Options
 from ftpmc.analysis.results.base import Cell, Results, Table
+from ftpmc.analysis.results.cutsets import CutSetsResult
 from ftpmc.analysis.results.fmea import hazard_table, mode_table
-from ftpmc.logic.lowering import is_coherent
 from ftpmc.model.tree import FaultTree
 from ftpmc.report.blocks import Note, Section, enclosing
 from ftpmc.report.draft import Draft
+from ftpmc.semantics.figures import Importance
 
 _LISTED, _LISTED_IN_ALL, _LISTED_AT_LEAST = 1000, 3000, 25
 _MEASURES = (
@@ -37,12 +37,13 @@ def cut_sets(draft: Draft, section: Section) -> None:
     roots = draft.tree.roots
     limit = max(_LISTED_AT_LEAST, min(_LISTED, _LISTED_IN_ALL // len(roots)))
 
-    def other_kind(tree: FaultTree, limits: Options) -> Results[CutSetsResult]:
-        return cutsets(
-            tree, limit=limit, path_sets=draft.multistate, prime_implicants=draft.boolean, **limits
-        )
+    further = {top: draft.semantics.static("report").further_sets(top) for top in roots}
+    twice = {top for top in roots if further[top]}
 
-    twice = {top for top in roots if draft.multistate or not is_coherent(draft.resolved, top)}
+    def other_kind(tree: FaultTree, limits: Options) -> Results[CutSetsResult]:
+        paths = further[tree.roots[0]] == "path_sets"
+        return cutsets(tree, limit=limit, path_sets=paths, prime_implicants=not paths, **limits)
+
     with draft.within(0.5 if twice else 1):
         found = list(draft.each_root(section, lambda tree, limits: cutsets(tree, limit=limit, **limits)))
     found += draft.each_root(
@@ -63,7 +64,7 @@ def _sets(result: CutSetsResult) -> Table:
         notes.append(f'The {len(result.cut_sets):,} most probable are listed. "ftpmc cutsets -o" writes all.')
     if result.kind == "prime_implicants":
         notes.append("An event with ! before it does not occur.")
-    if hasattr(result, "level"):
+    if result.node is not None:
         return replace(result.tables([result])[0], notes=notes)
     rows = [
         (rank, found.probability, len(found.events), ", ".join(found.events) or "(empty)")
@@ -75,7 +76,7 @@ def _sets(result: CutSetsResult) -> Table:
 
 def importance(draft: Draft, section: Section) -> None:
     """Fill the section, and keep the measures for the parts that build on them."""
-    section.add(Note(_MEASURES + _STATES * draft.multistate))
+    section.add(Note(_MEASURES + _STATES if draft.has_levels else _MEASURES))
     exact = [top for top, result in draft.native.items() if result.exact]
     missing = (
         "importance needs the exact probability, which did not fit the limits. Raise them with --timeout."

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from ftpmc.analysis.analyze import sweep_order
-from ftpmc.analysis.compare import CompareResult, Figures, compare
+from ftpmc.analysis.compare import compare
 from ftpmc.analysis.results.base import Table, verdict
+from ftpmc.analysis.results.compare import CompareResult, Figures
 from ftpmc.errors import LimitError
-from ftpmc.logic.formula import TOP, Label, both
-from ftpmc.native.engine import Independent
-from ftpmc.native.weights import Weights
 from ftpmc.report.blocks import Figure, Listing, Note, Section
 from ftpmc.report.charts import Range, range_chart
 from ftpmc.report.draft import Draft
+from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.figures import Figure as NativeFigure
 
 _CHARTED = 25
 _BY_STORM = 60
@@ -26,7 +26,7 @@ def per_event(draft: Draft, section: Section) -> None:
     few, count = [], 0
     for top in sorted(draft.events, key=lambda top: len(draft.events[top])):
         count += len(draft.events[top])
-        if count <= _BY_STORM or draft.tree.semantics == "propagation":
+        if count <= _BY_STORM or draft.semantics.static("report").ranks_events:
             few.append(top)
     with draft.within(0.7):
         asked = draft.each_root(section, lambda tree, limits: compare(tree, events=True, **limits), tops=few)
@@ -42,7 +42,8 @@ def per_event(draft: Draft, section: Section) -> None:
             note = (
                 f'These figures are from the native engine alone.{why} "ftpmc compare --events" checks them.'
             )
-            note += " States that cannot help to reach the level are left out." * draft.multistate
+            if draft.has_levels:
+                note += " States that cannot help to reach the level are left out."
             section.add(Note(note), top=top)
             _show(draft, section, top, figures)
         elif top not in few:
@@ -62,7 +63,7 @@ def _record(draft: Draft, section: Section, result: CompareResult) -> None:
 
 def _native(draft: Draft, section: Section, top: str) -> dict[str, Figures] | None:
     """Return every event's DTMC figure, and the ends of the MDP for those that are charted."""
-    tree, result = draft.resolved, draft.native.get(top)
+    result = draft.native.get(top)
     if result is not None and result.events is not None:
         return {name: Figures(value, None, None, None) for name, value in result.events.items()}
     if result is None or result.probability is None or top not in draft.importance:
@@ -72,18 +73,14 @@ def _native(draft: Draft, section: Section, top: str) -> dict[str, Figures] | No
     }
     ranked = sorted(joint.items(), key=lambda item: -float(f"{item[1]:.10g}"))
     figures = {name: Figures(value, None, None, None) for name, value in ranked}
-    if draft.multistate:
-        return figures  # its Boolean view does not have the intervals of the states
-    engine, order = Independent(tree, top, draft.allowance), sweep_order(tree, top, draft.allowance)
-    if engine.is_certain():
+    if result.min is None and draft.semantics.static("report").is_certain(top):
         return {name: Figures(value, value, value, None) for name, value in ranked}
+    semantics = semantics_of(draft.tree, Context(draft.allowance)).static("report")
     try:
         for name, value in ranked[:_CHARTED]:
             draft.allowance.check("the search for each event's minimum and maximum")
-            goal = both(Label("node", name), TOP)
-            least, greatest = (
-                float(engine.answer(Weights(tree), order, end, goal) or 0) for end in ("min", "max")
-            )
+            ends = semantics.natively([end for end in semantics.share_of(name, top)[1:] if end], False)()
+            least, greatest = (end.value if isinstance(end, NativeFigure) else None for end in ends)
             figures[name] = Figures(value, least, greatest, None)
     except LimitError as error:
         draft.limit(section, str(error), top)

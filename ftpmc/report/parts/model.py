@@ -59,13 +59,13 @@ def tree(draft: Draft, section: Section) -> None:
 
 def _importance(draft: Draft) -> tuple[str, dict[str, float]]:
     """Return the name of the measure that colours the tree, and its size for each event."""
-    if draft.tree.semantics == "propagation":
+    if any(result.events for result in draft.native.values()):
         measure = "P(event and top event)"
         pairs = [pair for result in draft.native.values() for pair in (result.events or {}).items()]
     else:
         pairs = [(n, f.criticality or 0.0) for found in draft.importance.values() for n, f in found.items()]
         measure = "Size of criticality" if any(value < 0 for _, value in pairs) else "Criticality"
-    if draft.multistate:
+    if draft.has_levels:
         owners = {event.name: event.component for event in draft.tree.events}
         measure, pairs = f"{measure} of a state", [(owners[name], value) for name, value in pairs]
     return measure, dict(sorted(((name, abs(value)) for name, value in pairs), key=lambda pair: pair[1]))

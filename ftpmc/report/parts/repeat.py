@@ -13,12 +13,13 @@ from pathlib import Path, PurePath
 
 from ftpmc import resources
 from ftpmc.analysis.compile import CompileResult, compile
-from ftpmc.analysis.options import ModelType, Options, Source
+from ftpmc.analysis.options import Options, Source
 from ftpmc.analysis.results.base import Results, Table
 from ftpmc.errors import InputError
 from ftpmc.formats import yaml_writer
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.names import Names
+from ftpmc.query.question import ModelType
 from ftpmc.report.blocks import Block, Facts, Listing, Note, Section
 from ftpmc.report.draft import Draft
 from ftpmc.version import VERSION
@@ -90,12 +91,12 @@ def prism(draft: Draft, section: Section) -> None:
         return compile(tree, model=model, **limits)
 
     section.add(Note('The models and queries are those that "ftpmc compile" writes.'))
-    kinds: list[ModelType] = ["ctmc"] if draft.dynamic else ["dtmc", "mdp"]
+    kinds = draft.semantics.model_types
     results: list[CompileResult] = []
     for done, kind in enumerate(kinds):
         with draft.within(1 / (len(kinds) - done)):
             # The levels of a multistate gate share one model.
-            results += (draft.ask if draft.multistate else draft.each_root)(
+            results += (draft.ask if draft.has_levels else draft.each_root)(
                 section, partial(call, model=kind)
             )
     room, names = MOST_TEXT, Names(dict.fromkeys(result.top for result in results))

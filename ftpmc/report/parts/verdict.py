@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import re
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ftpmc.analysis.analyze import analyze
-from ftpmc.analysis.check import CheckResult, check
-from ftpmc.analysis.notes import NOTHING_UNKNOWN
-from ftpmc.analysis.results.base import Table, verdict
+from ftpmc.analysis.check import check
+from ftpmc.analysis.results.base import Table, meaning_of, verdict
+from ftpmc.analysis.results.check import CheckResult
 from ftpmc.report.blocks import Block, Card, Figure, Note, Section, enclosing
 from ftpmc.report.charts import Range, range_chart
 from ftpmc.report.draft import Draft
 
 _MOST_CARDS, _MOST_NOTES, _MOST_STATES = 4, 8, 40
-_TOP_QUERY = re.compile(r'P(min|max)?\s*=\s*\?\s*\[\s*F\s*(?:<=\s*\S+\s*)?"top"\s*\]')
 _BADGES = {True: "The engines agree", False: "The engines disagree", None: "Not cross-checked"}
 
 Checks = Mapping[str, Sequence[CheckResult]]
@@ -35,7 +34,7 @@ class Verdict:
 def examine(draft: Draft, section: Section) -> Checks:
     """Ask the native engine alone, so that there is a figure if Storm does not finish, and then both engines."""
     checks: list[CheckResult] = []
-    if draft.dynamic:
+    if not draft.has("analyze"):
         checks += draft.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
     else:
         with draft.within(0.4):
@@ -56,8 +55,10 @@ def conclude(draft: Draft, section: Section, checks: Checks) -> dict[str, Verdic
     """Fill the section and return each verdict. Call it last: a disagreement in any part spoils a verdict."""
     verdicts = {top: _verdict(draft, section, top, own) for top, own in checks.items()}
     cards = [_card(draft, top, verdicts[top], own) for top, own in checks.items()]
-    if certain := [top for top in checks if top in draft.certain]:
-        draft.warn(section, NOTHING_UNKNOWN.format(top='", "'.join(certain)))
+    if draft.certain:
+        names = '", "'.join(draft.certain)
+        merged = f'min = DTMC = max for "{names}", because nothing is left to the scheduler.'
+        draft.warn(section, merged if len(draft.certain) > 1 else next(iter(draft.certain.values())))
     notes, section.blocks = section.blocks, []
     if len(cards) <= _MOST_CARDS:
         section.add(*cards)
@@ -70,15 +71,20 @@ def conclude(draft: Draft, section: Section, checks: Checks) -> dict[str, Verdic
                 v.min,
                 v.max,
                 verdict(v.agree),
+                c.meaning,
             )
             for c, v in zip(cards, verdicts.values(), strict=True)
         ]
-        section.add(Table("Top events", ("Top", "Description", "Probability", "Min", "Max", "Engines"), rows))
+        section.add(
+            Table(
+                "Top events", ("Top", "Description", "Probability", "Min", "Max", "Engines", "Measure"), rows
+            )
+        )
     if every := [result for own in checks.values() for result in own]:
-        first, *others = type(every[0]).tables(every)
+        first, *others = CheckResult.tables(every)
         notes_shown = first.notes if len(first.notes) <= _MOST_NOTES else ()
         section.add(
-            replace(first, title="Cross-check", notes=notes_shown),
+            replace(first, title="Cross-check", notes=[*notes_shown, *CheckResult.footnotes(every)]),
             *others,
         )
     section.add(*_distributions(draft), Note(_method(draft)))
@@ -91,15 +97,15 @@ def disagreement(result: CheckResult) -> str:
     said = f"{result.property}: Storm gives {result.storm}, and the second opinion {result.native}."
     if result.cut_set_bounds is not None:
         said += " The minimal cut sets put it between {} and {}.".format(*result.cut_set_bounds)
-    for state, found in (getattr(result, "distribution", None) or {}).items():
-        said += f" State {state}: {found.storm} against {found.native}." * (found.agree is False)
+    for state, found in (result.distribution or {}).items():
+        if found.agree is False:
+            said += f" State {state}: {found.storm} against {found.native}."
     return said
 
 
 def _distributions(draft: Draft) -> list[Block]:
     """Return a chart of the states of each multistate top node."""
-    results = draft.native.values() if draft.multistate else ()
-    found = {vars(result)["node"]: vars(result)["distribution"] for result in results}
+    found = {result.node: result.distribution for result in draft.native.values() if result.distribution}
     rows = {
         node: [Range(f"{node} = {state}", p) for state, p in states.items()] for node, states in found.items()
     }
@@ -119,8 +125,8 @@ def _verdict(draft: Draft, section: Section, top: str, checks: Sequence[CheckRes
     if (native := draft.native.get(top)) is not None and native.exact:
         figures = {None: native.probability, "min": native.min, "max": native.max}
     for result in checks:
-        if (query := _TOP_QUERY.match(result.property)) and isinstance(result.storm, float | Fraction):
-            figures[query[1]] = None if result.disagrees else float(result.storm)
+        if result.question.about_top and isinstance(result.storm, float | Fraction):
+            figures[result.question.extreme] = None if result.disagrees else float(result.storm)
     whole = not any(name in (None, top) and part is section for name, part, _ in draft.unfinished)
     agree = True if whole and checks and all(result.agree for result in checks) else None
     if any(name == top for name, *_ in draft.disagreements):
@@ -130,7 +136,7 @@ def _verdict(draft: Draft, section: Section, top: str, checks: Sequence[CheckRes
 
 def _card(draft: Draft, top: str, found: Verdict, checks: Sequence[CheckResult]) -> Card:
     native = draft.native.get(top)
-    ends = () if draft.dynamic else (("MDP min", found.min), ("MDP max", found.max))
+    ends = (("MDP min", found.min), ("MDP max", found.max)) if draft.has("compare") else ()
     pairs = [
         (name, f"{x:.6g}")
         for name, x in (*ends, ("Frequency (native only)", native and native.frequency))
@@ -143,14 +149,13 @@ def _card(draft: Draft, top: str, found: Verdict, checks: Sequence[CheckResult])
 
 def _headline(draft: Draft, top: str, found: Verdict) -> tuple[str, str]:
     """Return the large figure, and what it is."""
-    native, time, meaning = draft.native.get(top), draft.tree.time, "Probability"
-    if time is not None and (draft.dynamic or (native is not None and native.time is not None)):
-        meaning += f" {'by' if draft.dynamic else 'at'} time {time:,.10g}"
+    native, words = draft.native.get(top), meaning_of(draft.semantics.measure(top), draft.tree)["meaning"]
+    meaning = words[0].upper() + words[1:]
     if found.probability is not None:
-        return f"{found.probability:.6g}", meaning + " (DTMC)" * (not draft.dynamic)
+        return f"{found.probability:.6g}", f"{meaning} (DTMC)" if draft.has("compare") else meaning
     if found.agree is False:
         return "In doubt", "The table below has both answers"
-    if draft.dynamic and found.min is not None and found.max is not None:
+    if not draft.has("compare") and found.min is not None and found.max is not None:
         return f"{found.min:.6g} to {found.max:.6g}", f"{meaning}, by the order of simultaneous failures"
     if native is None:
         return "Not found", "A limit was reached first"
@@ -160,20 +165,5 @@ def _headline(draft: Draft, top: str, found: Verdict) -> tuple[str, str]:
 
 
 def _method(draft: Draft) -> str:
-    if draft.dynamic:
-        return (
-            "Storm checks continuous-time PRISM models of the tree. The second opinion does not see them: it is "
-            "Storm's own analysis of dynamic fault trees, which builds its own chains but shares Storm's "
-            "numerical solvers, or a BDD for a static top event. Agreement is to a relative 1e-6."
-        )
-    subject, native = "Any number of basic events may occur at once.", "evaluates a decision diagram"
-    unknown = "The DTMC has the nominal probabilities, and the MDP leaves what is unknown to a scheduler."
-    if draft.multistate:
-        subject = "Each event is in one of its states, and each top event is a level of a gate."
-    elif draft.tree.semantics == "propagation":
-        subject, native = "One initiating fault climbs the tree gate by gate.", "sums over the fault's paths"
-        unknown = "The DTMC takes each choice of route uniformly, and the MDP leaves it to a scheduler."
-    return (
-        f"{subject} {unknown} Storm checks a PRISM model of the tree, and the native engine {native}. "
-        "Agreement is to a relative 1e-9."
-    )
+    tolerance = round(math.log10(draft.semantics.tolerance))
+    return f"{draft.semantics.description} Agreement is to a relative 1e{tolerance}."

@@ -1,0 +1,98 @@
+"""The DTMC's figures beside the MDP's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ftpmc.analysis.results.base import Cell, Measured, Table, method_notes, show, verdict
+from ftpmc.semantics.cross_check import close
+from ftpmc.semantics.figures import OPTIONAL, State
+
+_CHOICES_SHOWN = 12
+_COLUMNS = "DTMC", "MDP min", "MDP max", "", "Engines"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Storm's three figures. ``native`` has the native ones where they are not the same."""
+
+    dtmc: float | None
+    min: float | None
+    max: float | None
+    agree: bool | None
+    native: tuple[float | None, ...] | None = field(default=None, metadata=OPTIONAL)
+
+    @property
+    def differs(self) -> bool:
+        """Whether the scheduler makes a difference."""
+        return self.min is not None and self.max is not None and not close(self.min, self.max)
+
+
+@dataclass(frozen=True)
+class CompareResult(Measured):
+    """The top event's three figures, and for each event, by rank, P(it occurs and the top is reached).
+
+    ``choices`` are those of the scheduler that maximises the top event. ``agree`` covers all figures. A multistate
+    top is a ``level`` of a ``node``, and its events are states, such as ``F=2``.
+    """
+
+    dtmc: float | None
+    min: float | None
+    max: float | None
+    agree: bool | None
+    methods: tuple[str, ...]
+    shared: tuple[str, ...]
+    events: Mapping[str, Figures] | None = field(default=None, metadata=OPTIONAL)
+    choices: tuple[str, ...] = ()
+    native: tuple[float | None, ...] | None = field(default=None, metadata=OPTIONAL)
+    limit: str | None = field(default=None, metadata=OPTIONAL)
+    node: str | None = field(default=None, metadata=OPTIONAL)
+    level: State | None = field(default=None, metadata=OPTIONAL)
+
+    @classmethod
+    def tables(cls, results: Sequence[CompareResult]) -> list[Table]:
+        """Return a table for each top event, or one for all levels that have no events."""
+        if results[0].node is None or any(result.events for result in results):
+            return [result._table() for result in results]
+        rows, notes = _rows({result.top: result._whole for result in results})
+        for choices in dict.fromkeys(result.choices for result in results if result.choices):
+            tops = ", ".join(result.top for result in results if result.choices == choices)
+            notes.append(f"The maximum of {tops} is reached where {', and '.join(_shortened(choices))}.")
+        return [Table("", ("Level", *_COLUMNS), rows, notes)]
+
+    @classmethod
+    def footnotes(cls, results: Sequence[CompareResult]) -> list[str]:
+        return [*super().footnotes(results), *method_notes(results)]
+
+    @property
+    def _whole(self) -> Figures:
+        return Figures(self.dtmc, self.min, self.max, self.agree, self.native)
+
+    def _table(self) -> Table:
+        (whole,), notes = _rows({self.top: self._whole})
+        events, more = _rows(self.events or {})
+        notes = list(dict.fromkeys([*notes, *more]))
+        if self.choices:
+            notes += ["Under the worst scheduler:", *(f"  {choice}" for choice in _shortened(self.choices))]
+        rows = [("top", *whole), *((str(rank), *row) for rank, row in enumerate(events, 1))]
+        return Table("", ("Rank", "Event", *_COLUMNS), rows, notes)
+
+
+def _rows(named: Mapping[str, Figures]) -> tuple[list[Sequence[Cell]], list[str]]:
+    """Return a row for each name, and the notes that they call for."""
+    notes = ["* The DTMC and the MDP differ."] if any(figures.differs for figures in named.values()) else []
+    notes += [
+        f"{name}: the native engine gives {', '.join(map(show, f.native))}."
+        for name, f in named.items()
+        if f.native
+    ]
+    return [
+        (name, f.dtmc, f.min, f.max, "*" if f.differs else "", verdict(f.agree)) for name, f in named.items()
+    ], notes
+
+
+def _shortened(choices: Sequence[str]) -> Sequence[str]:
+    if (more := len(choices) - _CHOICES_SHOWN) <= 0:
+        return choices
+    return [*choices[:_CHOICES_SHOWN], f"{more} more choices, which --json lists"]

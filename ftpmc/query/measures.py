@@ -1,0 +1,56 @@
+"""What a figure means. Each measure is one record here, and one file of the same name in ``properties/``."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Measure:
+    """``name`` is what results call the measure, and ``words`` what tables do.
+
+    One with an ``operator`` can be asked of a Markov chain, as that operator of Storm's on the ``path``.
+    It is about the ``first_passage`` if a failure counts even when it has been undone since.
+    """
+
+    name: str
+    words: str
+    operator: str = ""
+    path: str = ""
+    first_passage: bool = False
+
+    @property
+    def takes_time(self) -> bool:
+        """Whether the measure is of one time."""
+        return "{time}" in self.path
+
+    def in_words(self, time: float | None, unit: str) -> str:
+        """Return the measure as a table has it.
+
+        >>> UNAVAILABILITY.in_words(1000, "h")
+        'unavailability at 1,000 h'
+        """
+        if time is None or not self.takes_time:
+            return self.words
+        return (
+            f"{self.words} at {time:,.10g} {unit}"
+            if time < math.inf
+            else f"{self.words} without a time bound"
+        )
+
+
+PROBABILITY = Measure("probability", "probability")
+UNRELIABILITY = Measure("unreliability", "unreliability", "P", 'F<={time} "top"', first_passage=True)
+UNAVAILABILITY = Measure("unavailability", "unavailability", "P", 'F[{time},{time}] "top"')
+STEADY_STATE = Measure("steady_state", "steady-state unavailability", "LRA", '"top"')
+MTTF = Measure("mttf", "mean time to failure", "T", 'F "top"', first_passage=True)
+OTHER = Measure("other", "as the query states")
+
+TIMED = {measure.name: measure for measure in (UNRELIABILITY, UNAVAILABILITY, STEADY_STATE, MTTF)}
+"""The measures that ``-p`` takes by name."""
+
+
+def spell_time(time: float) -> str:
+    """Return a time for a query, with all its digits and no more."""
+    return repr(float(time)).removesuffix(".0") if time < 2**31 else f"{time:.17e}"

@@ -1,0 +1,67 @@
+"""Picks the semantics. This is the one place that asks what kind of tree it has."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ftpmc.errors import InputError
+from ftpmc.model.behaviour import has_rates
+from ftpmc.model.dynamic.detection import is_dynamic
+from ftpmc.model.tree import FaultTree
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.protocol import Semantics
+
+if TYPE_CHECKING:
+    from ftpmc.query.question import ModelType
+    from ftpmc.query.requests import Needs
+
+
+def semantics_of(tree: FaultTree, context: Context, model: ModelType | None = None) -> Semantics:
+    """Return the meaning of a tree.
+
+    >>> semantics_of(ftpmc.load("cardiac_assist"), Context(Limits())).model_types
+    ('ctmc',)
+    """
+    return kind_of(tree, model)(tree, context)
+
+
+def kind_of(tree: FaultTree, model: ModelType | None = None, needs: Needs | None = None) -> type[Semantics]:
+    """Return the class of the semantics for one request, which no other request of the call has a say in.
+
+    Raises:
+        InputError: the model type is unknown, or is none that the tree has.
+    """
+    if model not in (None, "dtmc", "mdp", "ctmc"):
+        raise InputError(f'the model type is "{model}", but must be dtmc, mdp or ctmc.')
+    if tree.origin is not None and _is_multistate(tree):
+        if model == "ctmc":
+            raise InputError("a multistate tree has no time, so it has no CTMC. Use --model dtmc or mdp.")
+        from ftpmc.semantics.multistate.semantics import Multistate
+
+        return Multistate
+    dynamic = is_dynamic(tree, needs.names if needs else ())
+    if dynamic and model in ("dtmc", "mdp"):
+        raise InputError(f"the tree is dynamic, and a {model.upper()} has no time. Use --model ctmc.")
+    if dynamic or model == "ctmc" or (model is None and needs is not None and _asks_about_time(tree, needs)):
+        from ftpmc.semantics.markov.semantics import Markov
+
+        return Markov
+    if tree.semantics == "propagation":
+        from ftpmc.semantics.boolean.propagation import Propagation
+
+        return Propagation
+    from ftpmc.semantics.boolean.independent import Boolean
+
+    return Boolean
+
+
+def _is_multistate(tree: FaultTree) -> bool:
+    from ftpmc.model.multistate.tree import MultistateTree
+
+    return isinstance(tree.origin, MultistateTree)
+
+
+def _asks_about_time(tree: FaultTree, needs: Needs) -> bool:
+    """With rates, a bound is a time. What only a clock can answer needs no more than some law."""
+    has_laws = bool(tree.common_causes) or any(event.law is not None for event in tree.events)
+    return (needs.clock and has_laws) or (needs.bound and has_rates(tree))

@@ -1,0 +1,1 @@
+"""Trees in continuous time: dynamic ones, and static ones with rates."""

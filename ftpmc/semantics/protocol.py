@@ -1,0 +1,238 @@
+"""What a semantics offers the verbs. No verb asks which one it has.
+
+``Methods`` is all that the cross-check needs. ``Semantics`` adds queries, PRISM text and sweeps, which every
+tree has. ``Static`` adds what only a tree without order has: cut sets, importance, and a DTMC beside an MDP.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from ftpmc.errors import InputError
+from ftpmc.limits import Limits
+from ftpmc.model.tree import FaultTree
+from ftpmc.query.measures import Measure
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.figures import (
+    Approximation,
+    Evaluation,
+    Figure,
+    Importance,
+    MinimalSets,
+    PrismModel,
+    Selection,
+    SetKind,
+    State,
+    StormPoint,
+    Unavailable,
+)
+
+if TYPE_CHECKING:
+    from ftpmc.model.quantities import Quantity
+    from ftpmc.native.points import Built
+    from ftpmc.query.question import ModelType, Question
+    from ftpmc.query.requests import Request
+    from ftpmc.semantics.grid import Grid, Span
+
+_RUN = 1000
+
+T = TypeVar("T")
+Pending = Callable[[], T]
+"""Waits for work that has begun, and returns its result."""
+
+Allowance = Callable[[], Limits]
+"""Gives the limits of a costly extra that starts now."""
+
+Triple = tuple["Question | None", "Question | None", "Question | None"]
+"""The questions for a figure in the DTMC, and for its minimum and maximum; ``None`` where it has no meaning."""
+
+
+class Methods(ABC):
+    """Two ways to answer questions about a tree."""
+
+    tolerance: ClassVar[float] = 1e-9
+    """The relative difference up to which their figures agree."""
+    has_rationals: ClassVar[bool] = True
+    """Whether both can work in fractions."""
+    advice: ClassVar[str] = (
+        'Try "ftpmc analyze", which needs no state space, or --top with a gate further down.'
+    )
+    exact_advice: ClassVar[str] = "Without --exact it is much faster."
+    """What to tell a user whose question has reached a limit, in floats and in rationals."""
+
+    def __init__(self, tree: FaultTree, context: Context) -> None:
+        self.tree, self.context, self.limits = tree, context, context.limits
+
+    @abstractmethod
+    def by_storm(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
+        """Begin to answer questions that have one ``model_key``, from PRISM text."""
+
+    @abstractmethod
+    def natively(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure | Unavailable]]:
+        """Begin to answer the same questions by a method that never sees that text."""
+
+    def model_key(self, question: Question) -> Hashable:
+        """Return what tells a question's model. Each must get the very model that it would get alone."""
+        return question.top, question.labels, question.mdp, question.goal is None
+
+    def size(self, top: str) -> int:
+        """Return a number that grows with the work that a top event takes."""
+        return len(self.tree.below([top]))
+
+    def reconsider(self, question: Question, first: Figure, second: Figure) -> Figure | Unavailable:
+        """Return the second figure once more, with more care, because it differs from the first."""
+        return second
+
+    def bracket(self, question: Question) -> tuple[float, float] | None:
+        """Return bounds that the figure must lie between, if a third argument gives any."""
+        return None
+
+
+class Semantics(Methods):
+    """One meaning of a tree, whose options are applied and whose failure laws are still unevaluated."""
+
+    model_types: ClassVar[Sequence[ModelType]]
+    """The PRISM models that it has, the default first."""
+    description: ClassVar[str]
+    """The meaning and the two methods, for a reviewer."""
+    lacks: ClassVar[Mapping[str, str]] = {}
+    """The verbs that a report leaves out, each with the kind of tree that it has no meaning for."""
+    checks_every_point: ClassVar[bool] = False
+    """Whether ``at_points`` is a cross-check already, and costly."""
+
+    @abstractmethod
+    def questions(self, request: Request | None, top: str, model: ModelType | None) -> list[Question]:
+        """Return what a request asks about a top event; without one, the usual question."""
+
+    @abstractmethod
+    def compile(self, observe: Sequence[str], model: ModelType | None) -> list[PrismModel]:
+        """Return the PRISM models of the top events, with a label for each observed name."""
+
+    @abstractmethod
+    def measure(self, top: str) -> Measure:
+        """Return what the usual figure of a top event means, and warn if that is easily mistaken for another."""
+
+    @abstractmethod
+    def static(self, verb: str) -> Static:
+        """Return this semantics, or raise ``InputError`` if the verb has no meaning because order matters."""
+
+    def warn_of_unreliability(self, top: str) -> None:
+        """Say that an unavailability is below the unreliability, and how to ask for that."""
+        self.context.warn(
+            f'the unavailability is the probability that "{top}" holds at that one time. A failure can be undone '
+            "here, so it is more likely to have occurred at least once. For that, use check -p unreliability."
+        )
+
+    def level(self, top: str) -> tuple[str | None, State | None]:
+        """Return the multistate node that a top event speaks of, and its level."""
+        return None, None
+
+    def states(self, top: str) -> Mapping[State, Question]:
+        """Return the question for the probability of each state of that node."""
+        return {}
+
+    def dual(self) -> FaultTree:
+        """Return the tree in which every node's states are mirrored."""
+        raise InputError(
+            'only a model with the key "multistate" has a dual. For a Boolean tree, see cutsets --path-sets.',
+            self.tree.location,
+        )
+
+    @abstractmethod
+    def varied(self, names: Collection[str]) -> tuple[Semantics, list[Quantity]]:
+        """Return the quantities of the names, and the semantics of the tree in which they can change."""
+
+    # The next three are for the semantics that ``varied`` returns.
+
+    def spans(self, grid: Grid) -> list[Span]:
+        """Return the runs of points that are evaluated together. They are fixed, so no figure depends on --jobs."""
+        return [(start, min(start + _RUN, len(grid))) for start in range(0, len(grid), _RUN)]
+
+    def prepare_points(self, grid: Grid, top: str, limits: Limits) -> object:
+        """Return what all points of a top event share. It can be sent to another process."""
+        return None
+
+    def at_points(self, grid: Grid, top: str, span: Span, prepared: Any) -> dict[str, Any]:
+        """Return in JSON's types the ``rows`` (figure, minimum, maximum) of a run of points, and its ``warnings``.
+
+        By index in the run there may be ``errors``, ``limits``, and ``checks`` (agree, methods, shared).
+        """
+        raise NotImplementedError
+
+
+class Static(Semantics):
+    """A meaning in which only the state of each event counts, and not when it came about."""
+
+    model_types = ("dtmc", "mdp")
+    ranks_events: ClassVar[bool] = False
+    """Whether each event's share of the top event comes at no cost."""
+
+    def static(self, verb: str) -> Static:
+        return self
+
+    @abstractmethod
+    def boolean_tree(self) -> FaultTree:
+        """Return the tree as Boolean gates over events that each have their probability."""
+
+    @abstractmethod
+    def hazards(self) -> Static:
+        """Return the Boolean semantics of independent events, with the failures of the system as top events."""
+
+    def hazard(self, top: str) -> tuple[float, float | None]:
+        """Return the probability and the frequency of one of those."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def evaluate(self, needs_bdd: bool) -> dict[str, Evaluation]:
+        """Return the native figures of the top events. With ``needs_bdd``, other methods get less time."""
+
+    @abstractmethod
+    def importance(self, top: str, allowance: Allowance) -> dict[str, Importance]:
+        """Return the measures of the events below a top event, the most critical first."""
+
+    @abstractmethod
+    def approximations(self, top: str, allowance: Allowance) -> Mapping[str, Approximation] | None:
+        """Return by name the values that the minimal sets give for a top event's probability."""
+
+    @abstractmethod
+    def minimal_sets(self, top: str, selection: Selection) -> MinimalSets:
+        """Return a top event's minimal cut sets, path sets or prime implicants."""
+
+    @abstractmethod
+    def further_sets(self, top: str) -> SetKind | None:
+        """Return the kind of sets that a reviewer needs beside the cut sets."""
+
+    @abstractmethod
+    def comparison(self, top: str, events: bool) -> tuple[Triple, dict[str, Triple] | None]:
+        """Return the questions for the top event, and for each event those for P(it and the top event)."""
+
+    @abstractmethod
+    def share_of(self, event: str, top: str) -> Triple:
+        """Return the questions for one event of those."""
+
+    @abstractmethod
+    def is_certain(self, top: str) -> bool:
+        """Return whether nothing about a top event is left to the scheduler."""
+
+    @abstractmethod
+    def worst_choices(self, top: str) -> Sequence[str]:
+        """Return in words the choices of the scheduler that maximises a top event."""
+
+    @abstractmethod
+    def varied(self, names: Collection[str]) -> tuple[Static, list[Quantity]]: ...
+
+    # The rest is for trees whose numbers can change one by one, and ``varied`` refuses any other.
+
+    def shape(self, quantities: Sequence[Quantity], symbolic: bool = False) -> Static:
+        """Return the semantics of a tree with the structure that all values share, and stand-ins for them."""
+        raise NotImplementedError
+
+    def diagrams(self, top: str, limits: Limits) -> Built:
+        """Return what gives a top event's probability under many sets of numbers."""
+        raise NotImplementedError
+
+    def storm_at(self, tree: FaultTree, top: str) -> StormPoint:
+        """Return Storm's figure, minimum and maximum for this tree with other numbers."""
+        raise NotImplementedError

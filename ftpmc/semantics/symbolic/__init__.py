@@ -1,0 +1,1 @@
+"""Closed formulas in place of figures. These modules load sympy, and are only imported in a worker process."""
