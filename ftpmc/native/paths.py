@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import reduce
 from typing import Literal, NamedTuple
 
 from ftpmc.limits import Limits
@@ -80,6 +81,10 @@ class PathSum:
         return self._solve(lambda sums: max(sums, key=lambda s: for_goal * s[0] + for_rest * s[1]))[
             Place("origin")
         ]
+
+    def extreme(self, pick: Callable[[Number, Number], Number]) -> Number:
+        """Return P(goal) when every choice is the one that ``pick`` prefers, which it may do point by point."""
+        return self._solve(lambda sums: (reduce(pick, [goal for goal, _ in sums]), 0.0))[Place("origin")][0]
 
     def worst_choices(self) -> list[str]:
         """Return the choices that maximise the goal, where they can arise and make a difference."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +23,7 @@ from ftpmc.native.bdd.arrays import Array
 from ftpmc.native.bdd.modular import ModularBdd
 from ftpmc.native.bdd.probability import Ends
 from ftpmc.native.engine import Independent, Order
-from ftpmc.native.paths import PathSum, Place
+from ftpmc.native.paths import PathSum
 from ftpmc.native.weights import Number, ProbabilityPair, Weights
 
 _NEAR_ONE = 0.999
@@ -92,7 +92,7 @@ class Points(Weights):
 
     def _conditional(self, variable: Variable) -> ProbabilityPair:
         names = self.tree.group_of[variable.name]
-        own, left = self.probability(variable.name), self._left(variable)
+        own, left = self.probability(variable.name), self.left(variable)
         if isinstance(left, Fraction):
             return super()._conditional(variable)
         own, left = np.broadcast_arrays(np.atleast_1d(own), left)
@@ -157,7 +157,7 @@ class Built:
                     return arrays.ends(self.ordered[name], some.ends, limits)
                 return [arrays.nominal(self.bdds[name], some, limits)]
 
-            paths = _Paths(routes, some, probabilities, (TOP, ALWAYS), limits, scheduled=mdp)
+            paths = PathSum(routes, some, probabilities, (TOP, ALWAYS), limits, scheduled=mdp)
             starts = (Variable("event", event.name) for event in routes.initiators)
             total = sum((some.ends(start)[1] if mdp else some(start))[0] for start in starts)
             found = [paths.extreme(np.minimum), paths.extreme(np.maximum)] if mdp else [paths.mean()[0]]
@@ -178,12 +178,6 @@ def build(tree: FaultTree, top: str, limits: Limits, order: Order | None = None)
         if order is not None and not native.is_certain():
             ordered[name] = native.bdd(TOP, order)
     return Built(top, bdds, ordered)
-
-
-class _Paths(PathSum):
-    def extreme(self, pick: np.ufunc) -> Number:
-        """Return P(top) when every choice is the one that ``pick`` prefers, point by point."""
-        return self._solve(lambda sums: (reduce(pick, [goal for goal, _ in sums]), 0.0))[Place("origin")][0]
 
 
 def _mixture(points: Points) -> Iterator[tuple[float, Points]]:

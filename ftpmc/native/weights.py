@@ -98,14 +98,14 @@ class Weights:
 
     def _conditional(self, variable: Variable) -> ProbabilityPair:
         """Return the probability of an exclusive event, given that none before it in its group occurred."""
-        own, left = self.probability(variable.name), self._left(variable)
+        own, left = self.probability(variable.name), self.left(variable)
         if not (isinstance(left, Fraction) and isinstance(own, float | Fraction)):
             return self._both(own / left if left != 0 else 0 * own)
         exact = rational(own) if isinstance(own, float) else own
         share = min(exact / left, Fraction(1)) if left > 0 else Fraction(0)
         return (float(share), float(1 - share)) if isinstance(own, float) else (share, 1 - share)
 
-    def _left(self, variable: Variable) -> Number:
+    def left(self, variable: Variable) -> Number:
         """Return the probability that no event before this one in its exclusive group occurs."""
         group = self.tree.group_of[variable.name]
         if group[0] not in self._sums:

@@ -65,7 +65,6 @@ def _watch(
             if not over.is_set():
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(_Overrun))
         over.wait(_GRACE)  # for the work to clean up, and to hand in what it has
-        in_time = time.process_time()
 
 
 def _peak() -> int:

@@ -9,6 +9,25 @@ from tests.release.record import flags, run, signatures
 
 RELEASE = json.loads(Path(__file__).with_name("release_1.json").read_text())
 
+CORRECTED = {
+    # A hazard is a level that is missed, as in cutsets and the report: tests/faults/test_meaning.py.
+    "fmea generators": "results",
+    "fmea multistate": "results",
+    # Inclusion-exclusion respects events that exclude each other: tests/faults/test_laws.py.
+    "analyze flow_control --importance --approximations": "inclusion_exclusion",
+    "analyze heat_exchanger --importance --approximations": "inclusion_exclusion",
+    "analyze train_derailment --importance --approximations": "inclusion_exclusion",
+}
+"""The commands whose released result was wrong, each with the start of the keys that have other values now."""
+
+
+def without(value, start):
+    if not isinstance(value, dict | list):
+        return value
+    if isinstance(value, list):
+        return [without(item, start) for item in value]
+    return {key: None if key.startswith(start) else without(item, start) for key, item in value.items()}
+
 
 def assert_kept(released, now, where="output"):
     if isinstance(released, dict):
@@ -27,7 +46,8 @@ def assert_kept(released, now, where="output"):
 
 @pytest.mark.parametrize("command", RELEASE["runs"])
 def test_a_command_keeps_its_exit_status_and_its_json(command):
-    assert_kept(RELEASE["runs"][command], run(command))
+    wrong = CORRECTED.get(command, ())
+    assert_kept(without(RELEASE["runs"][command], wrong), without(run(command), wrong))
 
 
 @pytest.mark.parametrize("name", RELEASE["signatures"])

@@ -272,9 +272,6 @@ class Markov(Semantics):
         ]
 
     def at_points(self, grid: Grid, top: str, span: Span, prepared: object) -> dict[str, Any]:
-        self.context.warn(
-            "the tree is dynamic, so each figure is its CTMC's unreliability at the mission time."
-        )
         point = Markov(at(self.tree, grid.point(span[0])), self.context)
         columns = [
             column.tolist() for quantity, column in grid.columns(*span).items() if quantity.kind == "time"
