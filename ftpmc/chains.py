@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 Moves = Mapping[tuple[int, int], float]
 """Rates or probabilities, by the states that they lead from and to."""
@@ -16,8 +16,7 @@ SMALL = 40
 """Up to this many states, a chain is cheap however long it runs."""
 
 
-@dataclass(frozen=True)
-class Chain:
+class Chain(NamedTuple):
     """Starts in state 0, and takes each list of steps in its ``course`` so many times. Is it then ``down``?"""
 
     rates: Moves

@@ -129,3 +129,14 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     folded = {candidate.casefold(): candidate for candidate in known}
     nearest = difflib.get_close_matches(name.casefold()[:200], folded, n=1)
     return f' Did you mean "{folded[nearest[0]]}"?' if nearest else ""
+
+
+def listed(things: Iterable[object], most: int = 10, separator: str = ", ") -> str:
+    """Return the first few things, for a message.
+
+    >>> listed("ABCDE", 2)
+    'A, B and 3 more'
+    """
+    every = list(map(str, things))
+    shown = separator.join(every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"

@@ -6,6 +6,7 @@ import math
 import resource
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from numbers import Real
@@ -14,6 +15,7 @@ from ftpmc.errors import InputError, LimitError, OutOfTime
 
 DEFAULT_TIMEOUT = 120.0
 DEFAULT_MEMORY = 4.0
+_M_ARENA_MAX = -8
 
 listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 """Who is told of progress. The command sets it on a terminal."""
@@ -29,6 +31,20 @@ def address_space() -> float:
     """Return how many bytes the system lets a process map, as ``ulimit -v`` sets it."""
     allowed = resource.getrlimit(resource.RLIMIT_AS)[0]
     return math.inf if allowed == resource.RLIM_INFINITY else allowed
+
+
+def require_address_space(needed: float) -> None:
+    """Raise ``MemoryError`` unless so many more bytes can be mapped. Some libraries end the process if they cannot."""
+    if address_space() == math.inf:
+        return
+    import ctypes
+
+    import psutil
+
+    with suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # or glibc maps 64 MB of heap for each thread
+    if psutil.Process().memory_info().vms + needed > address_space():
+        raise MemoryError
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Unpack, overload
 
-from ftpmc.analysis.formulas import check_formulas
 from ftpmc.analysis.options import Options, Source, opened
 from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.results.check import CheckResult, StateCheck, as_answer
@@ -79,7 +78,10 @@ def check(
     with opened(source, options) as (tree, context):
         requests = _requests(properties, [props] if isinstance(props, str | os.PathLike) else props)
         if symbolic is not None:
+            from ftpmc.analysis.formulas import check_formulas
+
             return check_formulas(tree, context, requests, symbolic, model)
+        context.storm()  # it loads while the native engine does
         return Results(_check(tree, context, requests, model, exact), context.warnings)
 
 

@@ -39,6 +39,10 @@ class LoopSummary:
     too_slow: str | None = None
     dynamics: str = ""
 
+    def inactivations(self) -> list[str]:
+        """Return all that keeps the loop from acting, being too slow included."""
+        return [*self.inactivation_events, *([f"{self.too_slow} (too slow)"] if self.too_slow else [])]
+
 
 @dataclass(frozen=True)
 class LoopsResult(Result):
@@ -78,8 +82,7 @@ def loops(source: FaultTree | Path, /, *, top: str | Sequence[str] | None = None
     try:
         tree = source.as_edited() if isinstance(source, FaultTree) else load(source, top=asked)
         if not isinstance(digraph := tree.origin, Digraph):
-            where = tree.location
-            raise InputError("this model is not a digraph, so it has no control loops.", where)
+            raise InputError("this model is not a digraph, so it has no control loops.", tree.location)
         tree = synthesise(digraph, asked) if asked else tree
     except UncoveredLoops as error:
         for name in asked:
@@ -137,14 +140,13 @@ def _table(top: str, summaries: Sequence[LoopSummary]) -> Table:
 
 
 def _cells(loop: LoopSummary) -> dict[str, Sequence[str]]:
-    slow = [f"{loop.too_slow} (too slow)"] if loop.too_slow else []
     branches = "Causative branch" if loop.path else "Branches"
     return {
         "Loop": [loop.name],
         "Description": wrap(loop.label, 28),
         branches: [line for path in loop.causative for line in _lines(path)],
         "Corrective branch" if loop.causative else "Variables": _lines(loop.path),
-        "Inactivation events": [*loop.inactivation_events, *slow],
+        "Inactivation events": loop.inactivations(),
         "Reversal events": loop.reversal_events,
         "Range": [] if loop.range is None else [str(loop.range)],
         "Dynamics": wrap(loop.dynamics, 22),

@@ -178,7 +178,7 @@ def _by_storm(
         semantics = semantics_of(tree, context).static("sweep")
         for index in indices:
             try:
-                found.append(vars(semantics.storm_at(at(tree, grid.point(index)), top)))
+                found.append(semantics.storm_at(at(tree, grid.point(index)), top)._asdict())
             except InputError as error:
                 found.append(Failure.of(error))
             except LimitError as error:

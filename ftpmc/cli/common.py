@@ -59,8 +59,7 @@ def read_model(arguments: argparse.Namespace) -> tuple[FaultTree, Options]:
     """Return the tree, for a command that checks its outputs first, and what is left of the limits."""
     options = options_of(arguments)
     limits, tree = limits_of(options), read(arguments.sources, options)
-    spent = (
-        int(limits.timeout - limits.remaining) if limits.timeout < math.inf else 0
-    )  # so that messages stay round
+    # In whole seconds, so that the limit in a message stays round.
+    spent = int(limits.timeout - limits.remaining) if limits.timeout < math.inf else 0
     timeout = None if arguments.timeout is None else max(limits.timeout - spent, min(limits.timeout, 0.1))
     return tree, Options(timeout=timeout, memory=arguments.memory)

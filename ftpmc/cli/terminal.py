@@ -62,13 +62,13 @@ def layout(table: Table) -> str:
         max((width for row in rows if (width := _width(row[index])) <= _WIDEST), default=0)
         for index in range(len(table.columns))
     ]
-    rows.insert(1, ["-" * width * bool(title) for title, width in zip(table.columns, widths, strict=True)])
+    rows.insert(1, ["-" * width if title else "" for title, width in zip(table.columns, widths, strict=True)])
     lines = [
         "  ".join(c + " " * (w - _width(c)) for c, w in zip(row, widths, strict=True) if w).rstrip()
         for row in rows
     ]
-    title = [_harmless(table.title)] * bool(table.title)
-    notes = ["", *map(_harmless, table.notes)] * bool(table.notes)
+    title = [_harmless(table.title)] if table.title else []
+    notes = ["", *map(_harmless, table.notes)] if table.notes else []
     return "\n".join([*title, *(lines if table.rows else ()), *notes])
 
 

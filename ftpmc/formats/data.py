@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import replace
 from typing import Any
 
-from ftpmc.errors import InputError, Location, Notice, suggestion
+from ftpmc.errors import InputError, Location, Notice, listed, suggestion
 from ftpmc.formats.data_table import DataTable, Row
 from ftpmc.formats.expressions import checked
 from ftpmc.formats.yaml_values import MEAN_TIMES
@@ -54,7 +54,7 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
         problem = f'"{row.name}" matches no event, so its row is not used.{_hint(row.name, tree)}'
         warnings.append(Notice(problem, row.location))
     if rest := unmatched[_MOST_LISTED:]:
-        names = ", ".join(row.name for row in rest[:100]) + ", ..." * (len(rest) > 100)
+        names = listed((row.name for row in rest), 100)
         warnings.append(Notice(f"{table.file}: {len(rest):,} more rows match no event: {names}."))
     if not used:
         first_row = (

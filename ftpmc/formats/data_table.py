@@ -127,7 +127,8 @@ class _Reader:
             key, cell = _COLUMNS.get(words), self.header[index]
             if key is None or (key == "name" and words != names[0]):
                 hint = "" if key else suggestion(words, _HEADINGS)
-                unread += [quoted(cell) + (f" ({hint.strip()})" if hint else "")] * bool(cell)
+                if cell:
+                    unread.append(quoted(cell) + (f" ({hint.strip()})" if hint else ""))
                 continue
             if self.columns.setdefault(key, index) != index:
                 raise InputError(

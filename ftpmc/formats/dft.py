@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ftpmc.errors import InputError, Location, Notice
+from ftpmc.errors import InputError, Location, Notice, listed
 from ftpmc.formats import notes
 from ftpmc.formats.expressions import checked
 from ftpmc.formats.numbers import parse_number
@@ -129,7 +129,7 @@ def export(tree: FaultTree, target: str) -> Export:
     """Rewrite the tree for a format named ``target``, or raise ``InputError`` for what it cannot hold."""
     rewriter = Rewriter(tree, target)
     if len(tree.roots) > 1:
-        shown = ", ".join(tree.roots[:6]) + ", ..." * (len(tree.roots) > 6)
+        shown = listed(tree.roots, 6)
         raise rewriter.refusal(f"{len(tree.roots)} top events ({shown})", advice="Choose one with --top")
     if tree.exclusive:
         raise rewriter.refusal("events that exclude each other")

@@ -62,7 +62,7 @@ def _number(data: Node, key: str, what: str) -> float:
 
 def _gate(name: str, kind: str, data: Node, names: Mapping[str, str]) -> Gate:
     what = f'gate "{name}"'
-    fields = data.mapping(what, required=["children", *["voting"] * (kind == "vot")])
+    fields = data.mapping(what, required=["children", "voting"] if kind == "vot" else ["children"])
     options: dict[str, Any] = {"kind": {"vot": "atleast", "pdep": "fdep"}.get(kind, kind)}
     if kind == "vot":
         options["k"] = fields["voting"].integer(f"the voting of {what}")

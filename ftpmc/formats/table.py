@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.model.nodes import Event
@@ -16,8 +15,7 @@ from ftpmc.runtime.files import Path
 Syntax = Literal["xml", "yaml", "galileo"]
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """What a reader gets: the parsed files, what gives an event the figures of a data sheet, and the tops wanted."""
 
     roots: Sequence[Any]
@@ -25,8 +23,7 @@ class Reading:
     tops: Sequence[str]
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     """A file is of the first format that has its ``syntax``, and whose ``marks`` are all among its top-level
     keys, or are its root element. ``reader`` takes a ``Reading``; ``writer`` a tree, and returns text and warnings.
     """

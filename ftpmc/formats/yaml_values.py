@@ -56,7 +56,7 @@ class Parameters:
         elif node.is_mapping and forms[0].kind != "arithmetic":
             names = list(dict.fromkeys(name for form in forms for name in form.names))
             aliases = [alias for alias, name in MEAN_TIMES.items() if name in names]
-            allowed = names + aliases + ["median"] * (operator == "lognormal")
+            allowed = names + aliases + (["median"] if operator == "lognormal" else [])
             entries = node.mapping(what, allowed)
             if "median" in entries:
                 return _from_median(node, what)

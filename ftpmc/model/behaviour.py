@@ -6,7 +6,6 @@ that the law follows the mission's clock, and whether a failure can end.
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import pairwise
 
 from ftpmc.chains import Chain
@@ -78,7 +77,7 @@ def phase_type(event: Event) -> PhaseType | None:
     probability(event, 0.0)  # for its range checks
     record = form_of(law).law
     found = record.phase_type(*map(evaluate, law.arguments[:-1])) if record else None
-    return found and replace(found, rate=pace * found.rate, repair_rate=pace * found.repair_rate)
+    return found and found._replace(rate=pace * found.rate, repair_rate=pace * found.repair_rate)
 
 
 def own_chain(event: Event, time: float | None) -> Chain | None:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ftpmc.errors import InputError, Location, suggestion
 from ftpmc.model.expression import TIME, Expression, Value
@@ -57,8 +57,7 @@ DEFAULTS: Mapping[str, Value] = {
 """What an argument is when a law or distribution leaves it out."""
 
 
-@dataclass(frozen=True)
-class Form:
+class Form(NamedTuple):
     """One way to call an operator. Without ``names`` it takes one or more arguments.
 
     A law's function returns (unavailability, intensity), and a deviate's its mean.

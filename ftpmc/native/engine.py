@@ -76,7 +76,8 @@ class Independent:
             given = probability(self.bdd(condition), weights)
             return found / given if given else None
         if condition == ALWAYS:
-            return extremes(self.bdd(goal, order), weights)[direction == "max"]
+            least, greatest = extremes(self.bdd(goal, order), weights)
+            return greatest if direction == "max" else least
         circuit, top = self._lowering.circuit, self._top
         either = circuit.any_of([lower(goal, self._lowering, top), circuit.variable(_MARKER)])
         literal = circuit.all_of([lower(condition, self._lowering, top), either])

@@ -133,7 +133,8 @@ class Constants:
         if not end or not Unknowns.of(self.tree).varies(name, environment):
             return nominal
         if event.interval is not None:
-            return self._declare("events", self.names.identifier(end, name), event.interval[end == "high"])
+            low, high = event.interval
+            return self._declare("events", self.names.identifier(end, name), high if end == "high" else low)
         spread = self._declare(
             "masks", "spread", self.tree.spread, "the factor by which a probability may be off"
         )

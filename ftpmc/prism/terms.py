@@ -83,7 +83,7 @@ def total(values: Iterable[Value]) -> Value:
     """Return the sum of the values, with the integers among them added up."""
     given = list(values)
     known = sum(value for value in given if isinstance(value, int))
-    parts = [value for value in given if not isinstance(value, int)] + [known] * bool(known)
+    parts = [value for value in given if not isinstance(value, int)] + ([known] if known else [])
     return Term("plus", *parts) if len(parts) > 1 else parts[0] if parts else 0
 
 

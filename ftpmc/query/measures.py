@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Measure:
+class Measure(NamedTuple):
     """``name`` is what results call the measure, and ``words`` what tables do.
 
     One with an ``operator`` can be asked of a Markov chain, as that operator of Storm's on the ``path``.

@@ -7,7 +7,7 @@ import operator
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ftpmc.logic.formula import ALWAYS, Formula, Label
 from ftpmc.query.measures import OTHER, Measure
@@ -20,8 +20,7 @@ EXTREMES: tuple[Extreme, Extreme] = ("min", "max")
 COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
-@dataclass(frozen=True)
-class Threshold:
+class Threshold(NamedTuple):
     """The comparison with a bound that makes a question one of yes or no."""
 
     comparison: str

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ftpmc.errors import InputError
 from ftpmc.query.measures import TIMED
@@ -11,8 +11,7 @@ from ftpmc.query.parser import OPERATOR, is_bounded, path_operators
 from ftpmc.query.statements import Statement, statements, tokens, unquote
 
 
-@dataclass(frozen=True)
-class Named:
+class Named(NamedTuple):
     """A property of the library, such as ``contribution:X3``."""
 
     name: str
@@ -22,8 +21,7 @@ class Named:
 Request = Named | Statement
 
 
-@dataclass(frozen=True)
-class Needs:
+class Needs(NamedTuple):
     """Whether a request has a meaning only by a ``clock``, or has a ``bound``; and what it may mean by ``names``."""
 
     clock: bool = False

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Literal
 
 from ftpmc.analysis.results.base import Table
@@ -80,9 +79,3 @@ class Section:
     def add(self, *blocks: Block, top: str | None = None) -> None:
         """Append blocks."""
         self.blocks += [(top, block) for block in blocks]
-
-
-def enclosing(low: float, high: float, digits: int) -> str:
-    """Return bounds as text, rounded outwards so that they still hold."""
-    ends = ((low, ROUND_FLOOR), (high, ROUND_CEILING))
-    return " to ".join(f"{float(Context(digits, way).create_decimal(repr(x))):.{digits}g}" for x, way in ends)

@@ -9,6 +9,7 @@ from typing import Unpack
 
 from ftpmc.analysis.options import Options, Source, opened
 from ftpmc.analysis.results.base import Result, Results, Table
+from ftpmc.errors import listed
 from ftpmc.formats import table
 from ftpmc.formats.mef.leftovers import leftovers
 from ftpmc.runtime.files import Path, check_target, write_text
@@ -31,7 +32,7 @@ class ConvertResult(Result):
     @classmethod
     def tables(cls, results: Sequence[ConvertResult]) -> list[Table]:
         """Return where the model went."""
-        rows = [(", ".join(r.tops[:5]) + ", ..." * (len(r.tops) > 5), r.format, r.file) for r in results]
+        rows = [(listed(r.tops, 5), r.format, r.file) for r in results]
         return [Table("", ("Top", "Format", "File"), rows)]
 
 

@@ -125,9 +125,8 @@ class Draft:
 
     def limit(self, section: Section, message: str, top: str | None = None) -> None:
         """Record that a part, or what it has for one top event, is missing."""
-        message = message.removesuffix(
-            self.semantics.advice
-        ).rstrip()  # the report has followed that advice already
+        # The report has followed that advice already.
+        message = message.removesuffix(self.semantics.advice).rstrip()
         self.unfinished.append((top, section, message))
         section.add(Note(f"Not finished: {message}", "limit"), top=top)
 

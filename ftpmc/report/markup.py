@@ -92,6 +92,6 @@ def document(wide: float, high: float, title: str, body: str, attributes: str = 
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{wide:.0f}" height="{high:.0f}" '
         f'viewBox="0 0 {wide:.0f} {high:.0f}" role="img" aria-label="{quote(title)}" '
-        f'font-family="{FONT}" font-size="{SIZE}" fill="{INK}"{" " * bool(attributes)}{attributes}>\n'
+        f'font-family="{FONT}" font-size="{SIZE}" fill="{INK}"{" " if attributes else ""}{attributes}>\n'
         f'<rect width="{wide:.0f}" height="{high:.0f}" rx="6" fill="{PAPER}"/>\n{body}\n</svg>\n'
     )

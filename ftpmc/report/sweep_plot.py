@@ -33,7 +33,10 @@ def sweep_plot(results: Sequence[SweepResult]) -> tuple[str, list[Notice]]:
     series = []
     for colour, curve in enumerate(shown):
         curve.sort(key=lambda result: result.point[across])
-        name = [curve[0].top] * several + [spelled({k: v for k, v in curve[0].point.items() if k != across})]
+        name = [
+            curve[0].top if several else "",
+            spelled({k: v for k, v in curve[0].point.items() if k != across}),
+        ]
         for key in _STYLES if any(result.min != result.max for result in curve) else ["dtmc"]:
             points = _thinned([(result.point[across], getattr(result, key)) for result in curve])
             label = ", ".join(filter(None, [*name, headings(results)[key]]))

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ftpmc.errors import LimitError
-from ftpmc.limits import Limits
+from ftpmc.limits import Limits, require_address_space
 
 _POLL = 0.05
 _GRACE = 1.0
@@ -22,6 +22,9 @@ _GRACE = 1.0
 
 _LIBRARIES = 50e6
 """The bytes that libraries take when they are first imported, which are no part of an analysis."""
+
+_NUMPY = 200e6
+"""The address space in which NumPy still loads beside a few threads. With less, its OpenBLAS exits with status 1."""
 
 _messages: dict[int, str] = {}
 
@@ -36,6 +39,7 @@ class _Overrun(LimitError):
 @contextmanager
 def enforced(limits: Limits, activity: str) -> Iterator[None]:
     """Raise ``LimitError`` inside the block if it runs past the time limit, or grows by the memory limit."""
+    require_address_space(0 if "numpy" in sys.modules else _NUMPY)
     over, raising = threading.Event(), threading.Lock()
     arguments = limits, activity, threading.get_ident(), _peak(), over, raising
     threading.Thread(target=_watch, args=arguments, daemon=True).start()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ftpmc.errors import InputError
 
@@ -61,15 +61,13 @@ class Figure:
     open: bool = False
 
 
-@dataclass(frozen=True)
-class Unavailable:
+class Unavailable(NamedTuple):
     """There is no second figure. Without a ``reason``, the question has no form that a second method knows."""
 
     reason: str = ""
 
 
-@dataclass(frozen=True)
-class StormPoint:
+class StormPoint(NamedTuple):
     """Storm's figure, minimum and maximum at a point of a sweep, and what a result says of that cross-check."""
 
     figures: Sequence[float | None]
@@ -78,8 +76,7 @@ class StormPoint:
     objection: str
 
 
-@dataclass(frozen=True)
-class PrismModel:
+class PrismModel(NamedTuple):
     """The text of a top event's model, which is a ``dtmc``, ``mdp``, ``ctmc`` or ``ma``, and of its properties."""
 
     top: str
@@ -88,8 +85,7 @@ class PrismModel:
     properties: str
 
 
-@dataclass(frozen=True)
-class Evaluation:
+class Evaluation(NamedTuple):
     """The native figures of a top event: its ``probability``, or where that did not fit, proven ``bounds``."""
 
     probability: float | None
@@ -182,8 +178,7 @@ class Omitted:
     probability: float
 
 
-@dataclass(frozen=True)
-class MinimalSets:
+class MinimalSets(NamedTuple):
     """The selected sets of a top event: counted ``by_order``, and listed on demand, ranked or in any order.
 
     ``columns`` are the events that their vectors can have a state for.

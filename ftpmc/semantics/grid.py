@@ -73,7 +73,7 @@ def make_grid(quantities: Sequence[Quantity], given: Iterable[Values], tops: int
 
 
 def _too_many(tops: int = 1) -> InputError:
-    over = f" over its {tops:,} top events" * (tops > 1)
+    over = f" over its {tops:,} top events" if tops > 1 else ""
     return InputError(f"the sweep has more than {MOST_POINTS:,} points{over}. Take fewer values.")
 
 

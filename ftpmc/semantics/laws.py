@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ftpmc.chains import Chain
 from ftpmc.limits import progress
@@ -13,8 +13,7 @@ from ftpmc.semantics.context import Context
 from ftpmc.storm.timed_client import SOLVE_CHAINS
 
 
-@dataclass(frozen=True)
-class FromChain:
+class FromChain(NamedTuple):
     """An event's probability as Storm found it from a chain of so many ``states``."""
 
     probability: float

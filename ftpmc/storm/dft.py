@@ -1,4 +1,4 @@
-"""Storm's own analysis of dynamic fault trees, as a second opinion. Only imported in a worker process."""
+"""Storm's own analysis of dynamic fault trees, as a second method. Only imported in a worker process."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ftpmc.errors import Notice
+from ftpmc.errors import Notice, listed
 from ftpmc.model.multistate.distributions import check_settings
 from ftpmc.model.multistate.tree import MultistateTree
 from ftpmc.model.multistate.view import boolean_view
@@ -40,8 +40,7 @@ def checked(tree: FaultTree) -> FaultTree:
     looped = [gate.name for gate in tree.gates if gate.mask == 0]
     if not (isinstance(tree.origin, ComponentModel) and tree.mask and looped):
         return tree
-    listed = ", ".join(looped[:10]) + (f" and {len(looped) - 10:,} more" if len(looped) > 10 else "")
     notice = Notice(
-        f"the mask is not applied on a feedback loop: {listed}. Give their causes a probability instead."
+        f"the mask is not applied on a feedback loop: {listed(looped)}. Give their causes a probability instead."
     )
     return replace(tree, warnings=(*tree.warnings, notice))

@@ -157,7 +157,7 @@ def test_the_table_of_a_dynamic_tree_speaks_of_no_dtmc(tmp_path):
     results = sweep(model, {"time": [0, 1]}, confirm=0)
     [table] = results.tables()
     assert list(table.columns[2:5]) == ["Unreliability", "Min", "Max"]
-    assert table.notes[:2] == ["The second opinion confirmed 1 of 2 points.", "Measure: unreliability."]
+    assert table.notes[:2] == ["The second method confirmed 1 of 2 points.", "Measure: unreliability."]
     assert any("--confirm has no effect" in warning for warning in results.warnings)
 
 

@@ -58,7 +58,7 @@ def test_output_that_cannot_be_written_is_one_line_and_status_2(redirection):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to its address space")
 @pytest.mark.parametrize("verb", ["cutsets", "check"])
-@pytest.mark.parametrize("kilobytes", [1_000_000, 400_000])
+@pytest.mark.parametrize("kilobytes", [1_000_000, 400_000, 260_000, 100_000])
 def test_a_small_address_space_gives_the_answer_or_a_limit(verb, kilobytes):
     done = shell(f"ulimit -v {kilobytes}; {FTPMC} {verb} flow_control")
     assert done.returncode in (0, 3) and "Traceback" not in done.stderr

@@ -2,7 +2,6 @@
 
 import math
 import shutil
-from dataclasses import replace
 
 import pytest
 
@@ -36,7 +35,7 @@ def spoil_formula(monkeypatch, name):
         def state(*arguments):
             return tuple(0.99 * value for value in form.law.state(*arguments))
 
-        return replace(form, function=state, law=replace(form.law, state=state))
+        return form._replace(function=state, law=form.law._replace(state=state))
 
     monkeypatch.setitem(operators.OPERATORS, name, [spoiled(form) for form in operators.OPERATORS[name]])
 

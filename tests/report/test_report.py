@@ -10,9 +10,9 @@ import pytest
 
 import ftpmc
 from ftpmc import Event, FaultTree, Gate, LimitError
+from ftpmc.analysis.results.base import enclosing
 from ftpmc.cli.main import main
 from ftpmc.native import engine
-from ftpmc.report.blocks import enclosing
 from ftpmc.report.parts import causes, events, repeat, verdict
 from ftpmc.semantics.boolean.independent import Boolean
 from tests.report.helpers import Page, reported

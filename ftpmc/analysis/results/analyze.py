@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 
-from ftpmc.analysis.results.base import Cell, Measured, Table, show
+from ftpmc.analysis.results.base import Cell, Measured, Table, enclosing
 from ftpmc.semantics.figures import OPTIONAL, Approximation, Importance, State
+
+IMPORTANCE_COLUMNS = "Birnbaum", "Criticality", "Fussell-Vesely", "Diagnostic", "RAW", "RRW"
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class AnalyzeResult(Measured):
     def _summary(self) -> tuple[Cell, str]:
         if self.exact or self.bounds is None:
             return self.probability, "not defined" if self.probability is None else "exact"
-        return " to ".join(map(show, self.bounds)), "proven bounds"
+        return enclosing(*self.bounds, 10), "proven bounds"
 
     def _details(self) -> list[Table]:
         tables = []
@@ -71,17 +73,14 @@ class AnalyzeResult(Measured):
             rows = [(name.replace("_", " "), *astuple(found)) for name, found in self.approximations.items()]
             tables.append(Table(f"Approximations of {self.top}", ("Method", "Value", "Relative error"), rows))
         if self.importance:
-            columns = ("Event", "Birnbaum", "Criticality", "Fussell-Vesely", "Diagnostic", "RAW", "RRW")
-            tables.append(
-                Table(
-                    f"Importance for {self.top}", columns, [_row(*item) for item in self.importance.items()]
-                )
-            )
+            measures = [(name, *importance_cells(found)) for name, found in self.importance.items()]
+            tables.append(Table(f"Importance for {self.top}", ("Event", *IMPORTANCE_COLUMNS), measures))
         return tables
 
 
-def _row(name: str, found: Importance) -> list[Cell]:
+def importance_cells(found: Importance) -> list[Cell]:
+    """Return an event's measures to five digits, in the order of ``IMPORTANCE_COLUMNS``."""
     cells: list[Cell] = [None if value is None else float(f"{value:.5g}") for value in astuple(found)[:6]]
     if found.fussell_vesely_bounds is not None:
-        cells[2] = "{:.5g} to {:.5g}".format(*found.fussell_vesely_bounds)
-    return [name, *cells]
+        cells[2] = enclosing(*found.fussell_vesely_bounds, 5)
+    return cells

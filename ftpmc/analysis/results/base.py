@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import cache
 from html import escape
@@ -31,6 +32,17 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()
+
+    def without(self, hidden: Collection[str]) -> Table:
+        """Return the table without some columns, and without those that are empty."""
+        kept = [
+            place
+            for place, column in enumerate(self.columns)
+            if column not in hidden
+            and (not self.rows or any(row[place] not in (None, "") for row in self.rows))
+        ]
+        rows = [[row[place] for place in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[place] for place in kept], rows=rows)
 
     def html(self) -> str:
         """Return the table as an HTML fragment."""
@@ -215,6 +227,12 @@ def show(cell: Cell) -> str:
     if isinstance(cell, float | Fraction):
         return f"{float(cell):.10g}"
     return cell
+
+
+def enclosing(low: float, high: float, digits: int) -> str:
+    """Return bounds as text, rounded outwards so that they still hold."""
+    ends = ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    return " to ".join(f"{float(Context(digits, way).create_decimal(repr(x))):.{digits}g}" for x, way in ends)
 
 
 def verdict(agree: bool | None) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ftpmc.analysis.results.base import Cell, Measured, Table
+from ftpmc.errors import listed
 
 _LISTED = 20
 
@@ -33,9 +34,7 @@ class FailureMode:
 
     def others(self) -> str:
         """Return the contributing modes as text."""
-        sets = [
-            " AND ".join(names[:_LISTED]) + " AND ..." * (len(names) > _LISTED) for names in self.contributing
-        ]
+        sets = [listed(names, _LISTED, " AND ") for names in self.contributing]
         more = self.cut_sets - len(sets)
         return "; ".join([*sets, f"{more:,} more"] if sets and more else sets)
 
@@ -61,7 +60,7 @@ class FmeaResult(Measured):
         """Return the hazards and the failure modes, without columns that are empty."""
         modes = mode_table(results)
         wide = ("Description", "Probability", "Hazard probability", "Risk", "Order")
-        return [_without(hazard_table(results), ()), _without(modes, wide)]
+        return [hazard_table(results).without(()), modes.without(wide)]
 
 
 def hazard_table(results: Sequence[FmeaResult]) -> Table:
@@ -92,35 +91,17 @@ def mode_table(results: Sequence[FmeaResult]) -> Table:
     )
     rows: list[list[Cell]] = [
         [
-            *(
-                mode.component,
-                mode.mode,
-                mode.label,
-                mode.probability,
-                result.top,
-                mode.effect,
-                result.severity,
-            ),
-            *(result.probability, result.risk, mode.single_point, mode.order, mode.cut_sets, mode.others()),
+            *(mode.component, mode.mode, mode.label, mode.probability),
+            *(result.top, mode.effect, result.severity, result.probability, result.risk),
+            *(mode.single_point, mode.order, mode.cut_sets, mode.others()),
         ]
         for mode, result in pairs
     ]
     idle = without_effect(results)
-    listed = ", ".join(idle[:_LISTED]) + f" and {len(idle) - _LISTED:,} more" * (len(idle) > _LISTED)
-    return Table("Failure modes and effects", columns, rows, [f"In no cut set: {listed}."] if idle else [])
+    notes = [f"In no cut set: {listed(idle, _LISTED)}."] if idle else []
+    return Table("Failure modes and effects", columns, rows, notes)
 
 
 def without_effect(results: Sequence[FmeaResult]) -> list[str]:
     """Return the events that lead to none of the hazards."""
     return sorted(set.intersection(*(set(result.no_effect) for result in results))) if results else []
-
-
-def _without(table: Table, hidden: Sequence[str]) -> Table:
-    kept = [
-        index
-        for index, column in enumerate(table.columns)
-        if column not in hidden
-        and (not table.rows or any(row[index] not in (None, "") for row in table.rows))
-    ]
-    rows = [[row[index] for index in kept] for row in table.rows]
-    return Table(table.title, [table.columns[index] for index in kept], rows, table.notes)

@@ -67,7 +67,7 @@ def headings(results: Sequence[SweepResult]) -> Mapping[str, str]:
 def summary(results: Sequence[SweepResult]) -> list[str]:
     """Return how many points Storm confirmed, and each that it did not agree with."""
     counts = Counter(result.agree for result in results)
-    confirmer = "The second opinion" if results[0].measure == UNRELIABILITY.name else "Storm"
+    confirmer = "The second method" if results[0].measure == UNRELIABILITY.name else "Storm"
     notes = [
         f"{confirmer} confirmed {counts[True]:,} of {len(results):,} {'points' if len(results) > 1 else 'point'}."
     ]

@@ -60,9 +60,6 @@ def show(results: Results[Any], arguments: argparse.Namespace) -> None:
         terminal.show(results)
         return
     for result in results:
-        print(
-            result.latex or "% no formula",
-            "% the engines DISAGREE" * result.disagrees,
-            sep=" " * result.disagrees,
-        )
+        line = result.latex or "% no formula"
+        print(f"{line} % the engines DISAGREE" if result.disagrees else line)
     terminal.warn(results)

@@ -20,8 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Results[ReportResult]:
     """Run the command."""
-    from ftpmc.report.write import (
-        write_report,  # imports every verb, which "ftpmc --help" should not wait for
-    )
+    # It imports every verb, which "ftpmc --help" should not wait for.
+    from ftpmc.report.write import write_report
 
     return write_report(arguments.sources, arguments.output, **options_of(arguments))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ftpmc.errors import Notice, suggestion
+from ftpmc.errors import Notice, listed, suggestion
 from ftpmc.formats import notes
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.xml import Element
@@ -171,6 +171,6 @@ class Declarations:
         if not self.skipped:
             return []
         names = [item.attrib.get("name", "") for item in self.skipped if item.tag == "define-event-tree"]
-        listed = f" ({', '.join(names[:5])}{', ...' * (len(names) > 5)})" if names else ""
-        problem = f"event trees{listed} are skipped; only the fault trees are analysed."
+        which = f" ({listed(names, 5)})" if names else ""
+        problem = f"event trees{which} are skipped; only the fault trees are analysed."
         return [Notice(problem, self.skipped[0].location)]

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ftpmc.chains import Chain, Step
 
@@ -12,8 +11,7 @@ State = tuple[float, float]
 """The unavailability and the unconditional failure intensity."""
 
 
-@dataclass(frozen=True)
-class PhaseType:
+class PhaseType(NamedTuple):
     """An event that is failed from the start with ``probability``, and else after ``phases`` exponential steps."""
 
     rate: float = 0.0
@@ -30,8 +28,7 @@ class PhaseType:
         return Chain({**rates, (self.phases, 0): self.repair_rate}, [self.phases], [(steps, 1)])
 
 
-@dataclass(frozen=True)
-class Law:
+class Law(NamedTuple):
     """A law's forms. Each takes the arguments of ``state``, whose names are those that users write.
 
     ``state`` never subtracts numbers that are nearly equal, so 1e-18 keeps its digits.

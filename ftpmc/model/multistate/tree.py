@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ftpmc.errors import InputError, Location, suggestion
+from ftpmc.errors import InputError, Location, listed, suggestion
 from ftpmc.model.multistate.lowering import lower
 from ftpmc.model.multistate.network import Network
 from ftpmc.model.multistate.nodes import (
@@ -62,7 +62,7 @@ class MultistateTree(Origin):
             hint = suggestion(name, self.nodes)
             raise InputError(f'{user} names "{name}", which is no event or gate.{hint}', location)
         if level is None or (level.relation in ("=", "!=") and level.state not in node.states):
-            states = ", ".join(map(node.spell, node.states[:20])) + ", ..." * (len(node.states) > 20)
+            states = listed(map(node.spell, node.states), 20)
             raise InputError(
                 f'{user} names "{text}", which is no state or level of "{name}". Its states are {states}. '
                 f'Write, for example, "{name}>={node.spell(node.states[-1])}".',

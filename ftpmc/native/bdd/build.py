@@ -12,7 +12,7 @@ from typing import TypeVar
 from oxidd.bdd import BDDFunction, BDDManager
 from oxidd.util import DDMemoryError
 
-from ftpmc.limits import Limits, address_space, progress
+from ftpmc.limits import Limits, address_space, progress, require_address_space
 from ftpmc.logic.modules import Block
 from ftpmc.native.bdd.diagram import Diagram, export
 
@@ -21,7 +21,6 @@ BYTES_PER_NODE = 64
 
 _IN_PROCESS = 1 << 21
 _STACK = 16 << 20
-_M_ARENA_MAX = -8
 
 T = TypeVar("T")
 
@@ -33,18 +32,9 @@ def cache_size(capacity: int) -> int:
 
 def require_room(capacity: int) -> None:
     """Raise ``MemoryError`` unless ``ulimit -v`` leaves room for a manager. OxiDD would abort the process."""
-    if address_space() == math.inf:
-        return
-    import ctypes
-
-    import psutil
-
-    # Each manager starts threads, for which OxiDD maps 1 GB of stack and glibc 64 MB of heap.
-    os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK))
-    with suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
-    if psutil.Process().memory_info().vms + 4 * _STACK + 2 * capacity * BYTES_PER_NODE > address_space():
-        raise MemoryError
+    if address_space() < math.inf:
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK))  # or each of a manager's threads maps 1 GB
+    require_address_space(4 * _STACK + 2 * capacity * BYTES_PER_NODE)
 
 
 def manager(capacity: int, variables: int) -> BDDManager:

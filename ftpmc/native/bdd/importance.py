@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Context, Decimal, localcontext
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,7 @@ _MOST_REFINED = 50_000
 """The most nodes of a diagram that is evaluated again with more digits."""
 
 
-@dataclass(frozen=True)
-class Sensitivity:
+class Sensitivity(NamedTuple):
     """P(top | e), P(top | not e), and Birnbaum's difference of the two.
 
     Each is a sum of its own, so that a conditional that is zero comes out as exactly zero. The

@@ -36,7 +36,8 @@ def shallow_first(network: Network, root: int) -> list[int]:
     while stack:
         if (index := stack.pop()) not in seen:
             seen.add(index)
-            found += [index] * (network[index].kind == "event")
+            if network[index].kind == "event":
+                found.append(index)
             stack += sorted(network[index].operands, key=lambda x: -depth[x])
     return found
 
@@ -118,7 +119,8 @@ class Vectors:
                         before = own.get(order + (steps > 0), (0, 0.0))
                         own[order + (steps > 0)] = before[0] + number, before[1] + weight * mass
         most, least = (self._combined(self._root, pick) for pick in (max, min))
-        tally, stack, cutoff = Tally(), [(self._root, 0, 1.0)] * (self._root != _NONE), cutoff * _ROUNDING
+        tally, cutoff = Tally(), cutoff * _ROUNDING
+        stack = [] if self._root == _NONE else [(self._root, 0, 1.0)]
         while stack:
             family.limits.check(_ACTIVITY)
             node, moved, probability = stack.pop()
@@ -144,7 +146,9 @@ class Vectors:
         family = self._family
         root = self._root if max_order is None else family.solve((self._root, max_order), self._at_most, {})
         most, ties, cutoff = self._combined(root, max), count(), cutoff * _ROUNDING
-        heap: list[tuple[float, int, int, float, Steps]] = [(-most[root], 0, root, 1.0, ())] * (root != _NONE)
+        heap: list[tuple[float, int, int, float, Steps]] = (
+            [] if root == _NONE else [(-most[root], 0, root, 1.0, ())]
+        )
         while heap and -heap[0][0] >= cutoff:
             family.limits.check(_ACTIVITY)
             if len(heap) * 400 > family.limits.bytes:

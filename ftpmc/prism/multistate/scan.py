@@ -175,7 +175,7 @@ class Scan:
         known: dict[int, list[int]] = {}
         for index in live:
             if index in self._known and self._holders[index] == 1 and size(self._terms[index]) <= _SHORT:
-                for parent in self._graph.parents[index] * (index not in self._graph.roots):
+                for parent in () if index in self._graph.roots else self._graph.parents[index]:
                     if self._network[parent].kind == "table" and parent not in self._known:
                         known.setdefault(parent, []).append(index)
         assignments = {}

@@ -48,7 +48,8 @@ def apply(kind: str, *operands: Term) -> Term:
         operands = tuple(dict.fromkeys(parts) if kind != "+" else parts)
         operands = tuple(x for x in operands if not isinstance(x, int))
         number = sum(numbers) if kind == "+" else (min if kind == "min" else max)(numbers, default=0)
-        operands += (number,) * bool(not operands or (number if kind == "+" else numbers))
+        if not operands or (number if kind == "+" else numbers):
+            operands += (number,)
         if len(operands) == 1:
             return operands[0]
     elif kind == "gate" or all(isinstance(x, int) for x in operands):

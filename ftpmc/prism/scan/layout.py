@@ -129,7 +129,7 @@ def lay_out(
     gates = [
         Tracked(
             scan.variable(gate),
-            block.gates[gate][0] * scan.counts(gate),
+            block.gates[gate][0] if scan.counts(gate) else 0,
             title(gate),
             block.gates[gate][0],
             [(title(literal >> 1), bool(literal & 1)) for literal in block.gates[gate][1]],

@@ -140,7 +140,7 @@ class SheetSvg:
             )
         if box.state != "open":
             home = self._homes.get(box.key)
-            where = "not drawn" if home is None else f"sheet {home}" * self._several
+            where = "not drawn" if home is None else f"sheet {home}" if self._several else ""
             return _inside(str(number), 25) + (text(0, GLYPH + 11, where, _GREY, NOTE_SIZE) if where else "")
         parts = [_inside(box.symbol.inside, 19)]
         parts += [
@@ -178,7 +178,11 @@ def _wires(gate: Box, grid: bool) -> str:
     rows = [list(row) for _, row in groupby(gate.inputs, lambda box: box.y)]
     spine = grid and len(rows) > 1
     for row in rows:
-        ends = [row[0].x, row[-1].x, *[gate.x] * (row is rows[0]), *[2.0] * spine]
+        ends = [row[0].x, row[-1].x]
+        if row is rows[0]:
+            ends.append(gate.x)
+        if spine:
+            ends.append(2.0)
         path.append(f"M{min(ends):.1f} {row[0].y - _BUS:.1f}H{max(ends):.1f}")
         path += [f"M{box.x:.1f} {box.y:.1f}v-{_BUS}" for box in row]
     if spine:

@@ -102,12 +102,14 @@ def _gate(tree: FaultTree, gate: Gate) -> Symbol:
         inside = gate.kind.upper()
     if gate.kind in ("pand", "por", "seq"):
         roles = [str(place + 1) for place in range(count)]
-        notes += ["strict"] * (not gate.inclusive)
+        if not gate.inclusive:
+            notes.append("strict")
     elif gate.kind == "spare":
         roles = ["primary", *(f"spare {place}" for place in range(1, count))]
     elif gate.kind == "fdep":
         roles = ["trigger", *[""] * (count - 1)]
-        notes += [f"p = {gate.probability:.4g}"] * (gate.probability != 1)
+        if gate.probability != 1:
+            notes.append(f"p = {gate.probability:.4g}")
     elif gate.kind == "inhibit":
         roles = ["", "if"]
     return Symbol(gate.name, gate.kind, gate.label, tuple(gate.inputs), tuple(roles), inside, tuple(notes))

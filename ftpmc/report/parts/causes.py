@@ -8,13 +8,13 @@ from ftpmc.analysis.analyze import analyze
 from ftpmc.analysis.cutsets import cutsets
 from ftpmc.analysis.fmea import fmea
 from ftpmc.analysis.options import Options
+from ftpmc.analysis.results.analyze import IMPORTANCE_COLUMNS, importance_cells
 from ftpmc.analysis.results.base import Cell, Results, Table
 from ftpmc.analysis.results.cutsets import CutSetsResult
 from ftpmc.analysis.results.fmea import hazard_table, mode_table
 from ftpmc.model.tree import FaultTree
-from ftpmc.report.blocks import Note, Section, enclosing
+from ftpmc.report.blocks import Note, Section
 from ftpmc.report.draft import Draft
-from ftpmc.semantics.figures import Importance
 
 _LISTED, _LISTED_IN_ALL, _LISTED_AT_LEAST = 1000, 3000, 25
 _MEASURES = (
@@ -70,7 +70,7 @@ def _sets(result: CutSetsResult) -> Table:
         (rank, found.probability, len(found.events), ", ".join(found.events) or "(empty)")
         for rank, found in enumerate(result.cut_sets, 1)
     ]
-    title = f"{result.count:,} {words}{'s' * (result.count != 1)}"
+    title = f"{result.count:,} {words}{'' if result.count == 1 else 's'}"
     return Table(title, ("Rank", "Probability", "Order", "Events"), rows, notes)
 
 
@@ -91,26 +91,11 @@ def importance(draft: Draft, section: Section) -> None:
             draft.limit(section, missing, result.top)
         else:
             draft.importance[result.top] = result.importance
-            rows = [(name, draft.label(name), *_cells(found)) for name, found in result.importance.items()]
-            columns = (
-                "Event",
-                "Description",
-                "Birnbaum",
-                "Criticality",
-                "Fussell-Vesely",
-                "Diagnostic",
-                "RAW",
-                "RRW",
-            )
-            section.add(Table("", columns, rows), top=result.top)
-
-
-def _cells(found: Importance) -> list[Cell]:
-    values = found.birnbaum, found.criticality, found.fussell_vesely, found.diagnostic, found.raw, found.rrw
-    cells: list[Cell] = [None if value is None else float(f"{value:.5g}") for value in values]
-    if found.fussell_vesely_bounds is not None:
-        cells[2] = enclosing(*found.fussell_vesely_bounds, 5)
-    return cells
+            rows = [
+                (name, draft.label(name), *importance_cells(found))
+                for name, found in result.importance.items()
+            ]
+            section.add(Table("", ("Event", "Description", *IMPORTANCE_COLUMNS), rows), top=result.top)
 
 
 def effects(draft: Draft, section: Section) -> None:
@@ -123,21 +108,12 @@ def effects(draft: Draft, section: Section) -> None:
     if not found:
         return
     results = [found[top] for top in draft.tree.roots if top in found]
-    modes = mode_table(results)
-    hidden = {
-        "Severity",
-        "Hazard probability",
-        "Risk",
-        "Single point",
-        *["Hazard"] * (len(draft.tree.roots) == 1),
-    }
-    kept = [place for place, column in enumerate(modes.columns) if column not in hidden]
-    rows = [[_short(row[place]) for place in kept] for row in modes.rows]
+    hidden = ["Severity", "Hazard probability", "Risk", "Single point"]
+    modes = mode_table(results).without(hidden if len(draft.tree.roots) > 1 else [*hidden, "Hazard"])
+    rows = [list(map(_short, row)) for row in modes.rows]
     # An event that seems idle may lead to a hazard that was not finished.
     notes = modes.notes if len(results) == len(draft.tree.roots) else ()
-    section.add(
-        hazard_table(results), Table(modes.title, [modes.columns[place] for place in kept], rows, notes)
-    )
+    section.add(hazard_table(results), replace(modes, rows=rows, notes=notes))
 
 
 def _short(cell: Cell) -> Cell:

@@ -96,7 +96,7 @@ def _show(draft: Draft, section: Section, top: str, figures: Mapping[str, Figure
     chart = range_chart(
         ranges, x_label="P(event and top event)", value_name="DTMC", range_name="MDP, from min to max"
     )
-    caption = f"The {_CHARTED} largest of {len(figures):,} events. " * (len(figures) > _CHARTED)
+    caption = f"The {_CHARTED} largest of {len(figures):,} events. " if len(figures) > _CHARTED else ""
     if not differs and all(found.min is not None for found in figures.values()):
         caption += "The scheduler makes no difference, so min = DTMC = max."
     rows = [

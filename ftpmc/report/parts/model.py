@@ -103,7 +103,9 @@ def digraph(draft: Draft, section: Section) -> None:
     for result in draft.ask(section, lambda tree, _: loops(tree)):
         kinds = sorted({loop.kind for loop in result.loops})
         tables = [_loops(kind, [loop for loop in result.loops if loop.kind == kind]) for kind in kinds]
-        section.add(*tables, *[Note("No loop acts on this top event.")] * (not tables), top=result.top)
+        section.add(*tables, top=result.top)
+        if not tables:
+            section.add(Note("No loop acts on this top event."), top=result.top)
 
 
 def _loops(kind: str, summaries: Sequence[LoopSummary]) -> Table:
@@ -112,7 +114,7 @@ def _loops(kind: str, summaries: Sequence[LoopSummary]) -> Table:
             ". ".join(filter(None, (loop.name, loop.label, loop.dynamics))),
             " → ".join(loop.path),
             "; ".join(" → ".join(path) for path in loop.causative),
-            ", ".join([*loop.inactivation_events, *[f"{loop.too_slow} (too slow)"] * bool(loop.too_slow)]),
+            ", ".join(loop.inactivations()),
             ", ".join(loop.reversal_events),
             loop.range,
         )

@@ -23,7 +23,7 @@ def curve(draft: Draft, section: Section) -> None:
     for r in draft.ask(section, lambda tree, limits: sweep(tree, {"time": times}, **limits)):
         curves.setdefault(r.top, []).append(r)
         if r.disagrees:
-            other = f"Storm gives {r.storm}" if r.storm else "the second opinion differs"
+            other = f"Storm gives {r.storm}" if r.storm else "the second method differs"
             said = f"the figure, min and max at time {r.point['time']:g} are {(r.dtmc, r.min, r.max)}, and {other}."
             draft.disagree(section, r.top, said)
     for top, points in curves.items():

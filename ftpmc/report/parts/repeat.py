@@ -75,7 +75,7 @@ def _command(source: object, options: Options) -> str:
 
 def _file(path: str) -> tuple[str, int | None, str]:
     bundled = Path(path).parent == resources.folder("case_studies")
-    name = f"{PurePath(path).name} (case draft)" if bundled else path
+    name = f"{PurePath(path).name} (case study)" if bundled else path
     with suppress(OSError):
         if os.path.isfile(path):
             with open(path, "rb") as stream:

@@ -9,9 +9,9 @@ from fractions import Fraction
 
 from ftpmc.analysis.analyze import analyze
 from ftpmc.analysis.check import check
-from ftpmc.analysis.results.base import Table, meaning_of, verdict
+from ftpmc.analysis.results.base import Table, enclosing, meaning_of, verdict
 from ftpmc.analysis.results.check import CheckResult
-from ftpmc.report.blocks import Block, Card, Figure, Note, Section, enclosing
+from ftpmc.report.blocks import Block, Card, Figure, Note, Section
 from ftpmc.report.charts import Range, range_chart
 from ftpmc.report.draft import Draft
 
@@ -94,7 +94,7 @@ def conclude(draft: Draft, section: Section, checks: Checks) -> dict[str, Verdic
 
 def disagreement(result: CheckResult) -> str:
     """Return both answers to a query in words, with whatever else was compared."""
-    said = f"{result.property}: Storm gives {result.storm}, and the second opinion {result.native}."
+    said = f"{result.property}: Storm gives {result.storm}, and the second method {result.native}."
     if result.cut_set_bounds is not None:
         said += " The minimal cut sets put it between {} and {}.".format(*result.cut_set_bounds)
     for state, found in (result.distribution or {}).items():

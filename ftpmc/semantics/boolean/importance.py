@@ -76,7 +76,7 @@ def frequency(tree: FaultTree, top: str, bdd: ModularBdd) -> float | None:
 
     It is ``None`` without failure rates, and where repairs could cause the top event or events depend on each other.
     """
-    if not any(event.law for event in tree.events) or tree.exclusive or not is_coherent(tree, top):
+    if tree.exclusive or not is_coherent(tree, top):
         return None
     rates = intensities(tree)
     found, timed = 0.0, False

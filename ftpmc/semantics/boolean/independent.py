@@ -23,7 +23,7 @@ from ftpmc.native.bdd.probability import probability
 from ftpmc.native.engine import Engine, Independent, Order, engine
 from ftpmc.native.weights import Weights
 from ftpmc.runtime.turns import in_turn
-from ftpmc.semantics.boolean import importance, sets
+from ftpmc.semantics.boolean import sets
 from ftpmc.semantics.context import Context
 from ftpmc.semantics.figures import (
     LAWS,
@@ -130,7 +130,7 @@ class Boolean(Untimed):
         return StormSide(self.resolved, self.context, self._models)
 
     def by_storm(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
-        self.context.storm()  # it loads while Storm's side is imported and the model is planned
+        self.context.storm()  # it loads while the model is planned
         return self._storm_side.start(questions, exact)
 
     def probability(self, question: Question, exact: bool) -> Any:
@@ -291,7 +291,11 @@ class Boolean(Untimed):
         value = float(probability(bdd, Weights(self.resolved)))
         if value <= sys.float_info.min and probability(bdd, self._without_underflow):
             self.warn_of_underflow(top)
-        return value, importance.frequency(self.resolved, top, bdd)
+        if not any(event.law for event in self.resolved.events):
+            return value, None
+        from ftpmc.semantics.boolean.importance import frequency
+
+        return value, frequency(self.resolved, top, bdd)
 
     def independent_bdd(self, top: str) -> ModularBdd:
         """Return the BDD of a top event, or raise ``LimitError`` if that was found not to fit."""
@@ -303,9 +307,9 @@ class Boolean(Untimed):
         ).bdd()
 
     def importance(self, top: str, allowance: Allowance) -> dict[str, Importance]:
-        return importance.importance(
-            self.resolved, top, self.independent_bdd(top), allowance(), self.context.warnings
-        )
+        from ftpmc.semantics.boolean.importance import importance
+
+        return importance(self.resolved, top, self.independent_bdd(top), allowance(), self.context.warnings)
 
     def approximations(self, top: str, allowance: Allowance) -> Mapping[str, Approximation]:
         exact = float(probability(self.independent_bdd(top), Weights(self.resolved)))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from ftpmc.errors import InputError
 from ftpmc.formats import dft_json
@@ -27,8 +28,7 @@ class NotTaken(Exception):
     """``stormpy.dft`` would refuse the tree or the question, or would analyse another. The message says why."""
 
 
-@dataclass(frozen=True)
-class DftJob:
+class DftJob(NamedTuple):
     """A tree in Storm's JSON, and a query. ``by_modules`` says whether Storm may split the tree for it.
 
     With ``by_formulas``, some event went as the probability that its law's formula gives.

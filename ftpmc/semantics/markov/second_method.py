@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ftpmc.errors import FtpmcError, LimitError, OutOfTime
 from ftpmc.limits import progress
@@ -24,8 +24,7 @@ from ftpmc.storm.timed_client import ANALYSE_DFT, Bounds, Reductions
 _LATE = Unavailable("stormpy.dft did not finish in its quarter of the time limit")
 
 
-@dataclass(frozen=True)
-class SecondFigure:
+class SecondFigure(NamedTuple):
     """The bounds that a ``method`` gives, and the code that it ``uses``."""
 
     bounds: Bounds

@@ -58,7 +58,7 @@ class Markov(Semantics):
     advice = "Try --top with a gate further down. The unreliability needs the smallest chains."
     model_types = ("ctmc",)
     description = (
-        "Storm checks continuous-time PRISM models of the tree. The second opinion does not see them: it is "
+        "Storm checks continuous-time PRISM models of the tree. The second method does not see them: it is "
         "Storm's own analysis of dynamic fault trees, which builds its own chains but shares Storm's numerical "
         "solvers, or a BDD for a static top event."
     )
@@ -212,7 +212,7 @@ class Markov(Semantics):
         if rounded:
             return Unavailable("the value is too small for the modules of stormpy.dft")
         self.context.warn(
-            f'the second opinion on "{question.top}" may be the one at fault: it could only be had with reductions, '
+            f'the second method on "{question.top}" may be the one at fault: it could only be had with reductions, '
             "which can go wrong."
         )
         return second

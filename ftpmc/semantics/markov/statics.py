@@ -43,7 +43,7 @@ def _phases(event: Event, question: Question) -> PhaseType | None:
     """Return the event as the question sees it, or ``None`` if its law's value at the time is the answer."""
     first, long_run = question.measure.first_passage, is_timed(event) and question.time == math.inf
     if (long_run or (first and is_repaired(event))) and (phases := phase_type(event)):
-        return replace(phases, repair_rate=0.0) if first else phases
+        return phases._replace(repair_rate=0.0) if first else phases
     if long_run:
         raise InputError(
             f'event "{event.name}" has a law that is not Markovian ({describe(event)}), which does not tell its '

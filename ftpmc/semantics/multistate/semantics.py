@@ -202,7 +202,7 @@ class Multistate(Untimed):
             ):
                 self.warn_of_underflow(top)
             found[top] = Evaluation(value, (value, value), distribution=distributions[level.node])
-        return {top: replace(each, extremes=self._extremes(top)) for top, each in found.items()}
+        return {top: each._replace(extremes=self._extremes(top)) for top, each in found.items()}
 
     def _nominal(self, level: Level) -> float:
         return float(self._subject.engine((level.node,), False).probability(self._subject.test(level)) or 0)

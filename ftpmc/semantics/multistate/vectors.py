@@ -15,7 +15,7 @@ from ftpmc.semantics.figures import CutSet, MinimalSets, Omitted, Selection
 from ftpmc.semantics.multistate.subject import Subject
 
 _LONG = 2_000
-"""Operations beyond which the order of the sweep, which takes deep events first, would cost their square."""
+"""Operations beyond which the order of the scan, which takes deep events first, would cost their square."""
 
 
 class VectorFinder:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ftpmc.errors import Notice
+from ftpmc.errors import Notice, listed
 from ftpmc.model.nodes import Event, Gate
 from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.components import references
@@ -54,9 +54,10 @@ def build(model: ComponentModel, root: Instance, overrides: Overrides, **setting
 def _unchanged(names: Sequence[str]) -> list[Notice]:
     if not names:
         return []
-    listed = ", ".join(names[:10]) + (f" and {len(names) - 10:,} more" if len(names) > 10 else "")
     return [
-        Notice(f"the data sheet's rows are for the current design. These keep the model's figures: {listed}.")
+        Notice(
+            f"the data sheet's rows are for the current design. These keep the model's figures: {listed(names)}."
+        )
     ]
 
 

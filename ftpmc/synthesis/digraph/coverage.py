@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 
-from ftpmc.errors import InputError, Location
+from ftpmc.errors import InputError, Location, listed
 from ftpmc.synthesis.digraph.branches import Branch, graph_of
-from ftpmc.synthesis.digraph.loops import Loop, find_loops, listed
+from ftpmc.synthesis.digraph.loops import Loop, find_loops
 from ftpmc.synthesis.digraph.model import DEVIATIONS, Digraph, Edge
 
 _NO_CREDIT = 'To take no credit for a feedforward loop, list it under "loops" with "range: 0".'
+
+_listed = partial(listed, most=6, separator="; ")
 
 
 class UncoveredLoops(InputError):
@@ -75,20 +78,20 @@ class Structure:
         loops = self.feedback[self.group[entry]]
         if dormant := [loop for loop in loops if loop.branch.dormant]:
             raise self._refusal(
-                f"a feedback loop that only a condition closes: {listed(dormant)}. "
+                f"a feedback loop that only a condition closes: {_listed(dormant)}. "
                 "Give the loop its working gains, and the condition that stops it a gain of 0.",
                 _place(dormant[0]),
             )
         if positive := [loop for loop in loops if loop.kind == "positive feedback" or _feeds(loop.branch)]:
             raise self._refusal(
-                f"positive feedback, which deviates without any failure: {listed(positive)}. "
+                f"positive feedback, which deviates without any failure: {_listed(positive)}. "
                 "Check the signs of the gains.",
                 _place(positive[0]),
             )
         if nested := [loop for loop in loops if entry not in loop.branch.path]:
             outer = [loop for loop in loops if entry in loop.branch.path]
             raise self._refusal(
-                f'nested feedback loops: "{entry}" lies on {listed(outer)}, but not on {listed(nested)}. '
+                f'nested feedback loops: "{entry}" lies on {_listed(outer)}, but not on {_listed(nested)}. '
                 "Loops that meet must all pass through the variable that is developed. "
                 "Draw the inner loop as one device, or choose a top event at a variable that they share.",
                 _place(nested[0]),
@@ -107,7 +110,7 @@ class Structure:
             if last is not None and self.group.get(branch.path[0]) == last:
                 crossed.add(last)
             if crossed:
-                others = listed(self.feedback[min(group for group in crossed if group is not None)])
+                others = _listed(self.feedback[min(group for group in crossed if group is not None)])
                 raise self._refusal(
                     f"a feedforward loop that runs through feedback: {loop} crosses {others}. {_NO_CREDIT}",
                     _place(loop),
@@ -122,7 +125,7 @@ class Structure:
         if inner:
             raise self._refusal(
                 f"nested feedforward loops: the corrective branch of {loop} holds a branch of "
-                f"{listed(inner)}. {_NO_CREDIT}",
+                f"{_listed(inner)}. {_NO_CREDIT}",
                 _place(loop),
             )
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count, islice
 from typing import Literal
 
-from ftpmc.errors import InputError
+from ftpmc.errors import InputError, listed
 from ftpmc.synthesis.digraph import limits
 from ftpmc.synthesis.digraph.branches import Branch, along, graph_of, parallel_pairs
 from ftpmc.synthesis.digraph.model import Assessment, Digraph
@@ -84,13 +84,6 @@ def positive_feedforward(digraph: Digraph) -> list[list[Branch]]:
     return [list(group) for group in groups.values()]
 
 
-def listed(things: Iterable[object]) -> str:
-    """Return the first few loops or branches, for a message."""
-    every = list(things)
-    more = f"; and {len(every) - 6} more" if len(every) > 6 else ""
-    return "; ".join(map(str, every[:6])) + more
-
-
 def _check_count(digraph: Digraph, found: int, kind: str) -> None:
     if found > limits.LOOPS:
         raise InputError(
@@ -127,7 +120,9 @@ def _match(assessments: Sequence[Assessment], branches: Sequence[Branch]) -> dic
         if len(fitting) > 1:
             fitting = [branch for branch in fitting if branch.path == assessment.through] or fitting
         if not fitting:
-            known = f" The digraph has: {listed(branches)}." if branches else " The digraph has none."
+            known = (
+                f" The digraph has: {listed(branches, 6, '; ')}." if branches else " The digraph has none."
+            )
             raise InputError(
                 f"{name} fits no feedback loop and no branch of a negative feedforward loop: "
                 f"none runs through {', '.join(assessment.through)}.{known}",
@@ -135,7 +130,7 @@ def _match(assessments: Sequence[Assessment], branches: Sequence[Branch]) -> dic
             )
         if len(fitting) > 1:
             raise InputError(
-                f'{name} fits several paths: {listed(fitting)}. List more variables under "through".',
+                f'{name} fits several paths: {listed(fitting, 6, "; ")}. List more variables under "through".',
                 assessment.location,
             )
         if (first := matched.setdefault(fitting[0], assessment)) is not assessment:
