@@ -1,7 +1,12 @@
-"""Times whole processes, and prints the tables that the benchmarks share."""
+"""Times whole processes, and prints the tables that the benchmarks share.
+
+``FTPMC_BASELINE`` may name the Python of another installation. Each run of ftpmc then alternates with one of
+that, and a last table gives the ratios.
+"""
 
 from __future__ import annotations
 
+import atexit
 import compileall
 import contextlib
 import json
@@ -21,6 +26,9 @@ from typing import Any
 import psutil
 
 DATA = Path(os.environ.get("FTPMC_DATA") or Path(__file__).resolve().parents[2] / "shared" / "data")
+
+BASELINE = os.environ.get("FTPMC_BASELINE")
+_compared: list[tuple[str, float, float]] = []
 
 # As after an installation, so that no run pays for compiling the sources.
 compileall.compile_dir(Path(__file__).resolve().parents[1] / "ftpmc", quiet=1)
@@ -45,10 +53,26 @@ class Run:
 
 def measure(command: Sequence[object], timeout: float = 600, repeat: int = 1) -> Run:
     """Return the fastest of ``repeat`` runs of a command; one that takes over 5 s is run once."""
-    runs = [_once(command, timeout)]
-    while len(runs) < repeat and runs[0].seconds < 5:
+    paired = BASELINE and command[0] == sys.executable and "stormpy" not in str(command)
+    runs, others = list[Run](), list[Run]()
+    while not runs or (len(runs) < max(repeat, 3 if paired else 1) and runs[0].seconds < 5):
         runs.append(_once(command, timeout))
-    return min(runs, key=lambda run: run.seconds)
+        if paired:  # -P keeps the current folder's ftpmc from it
+            others.append(_once([BASELINE, "-P", *command[1:]], timeout))
+    best = min(runs, key=lambda run: run.seconds)
+    if paired:
+        words = " ".join(Path(str(word)).name for word in command[3:] if word != "--json")
+        _compared.append((words, best.seconds, min(run.seconds for run in others)))
+    return best
+
+
+@atexit.register
+def _against_the_baseline() -> None:
+    if _compared:
+        heading("Run", "Seconds", "Baseline, s", "Ratio")
+        total = "all", sum(entry[1] for entry in _compared), sum(entry[2] for entry in _compared)
+        for words, own, other in (*_compared, total):
+            row([words, own, other, own / other])
 
 
 def ftpmc(*words: object, timeout: float = 700, repeat: int = 1) -> Run:
