@@ -124,6 +124,8 @@ def parse(statement: Statement, vocabulary: Vocabulary) -> Syntax:
             syntax = replace(syntax, paths=paths, given=given)
     except ZeroDivisionError:
         raise InputError(f"the query {statement.text} divides by zero.", statement.location) from None
+    except _BadBound as error:
+        raise InputError(f"the query {statement.text} has {error}.", statement.location) from None
     return syntax
 
 
@@ -155,6 +157,10 @@ def _label_name(piece: str, before: Sequence[Word], vocabulary: Vocabulary) -> s
 
 class _Unknown(Exception):
     """The words are none of the forms that are read here. Storm decides whether they are valid."""
+
+
+class _BadBound(Exception):
+    """Storm would answer NaN or never finish. The message says what is wrong."""
 
 
 class _Reader:
@@ -216,11 +222,13 @@ class _Reader:
         self._expect(",")
         end = self._time()
         self._expect("]")
+        if start > end:
+            raise _BadBound("an interval that ends before it starts")
         return start, end
 
     def _time(self) -> float:
         if not 0 <= (time := self._sum(0)) < 1e300:
-            raise _Unknown
+            raise _BadBound("a bound that is not from 0 to 1e300")
         return float(time)
 
     def _state(self, symbol: str, depth: int) -> Formula:

@@ -56,14 +56,13 @@ class _Model:
 
     def bounds(self, operator: str, body: str) -> Bounds:
         settings = solver.environment("float")
-        if at_start := re.match(
-            r"F(?:<=0|\[0,0\]) (.*)", body
-        ):  # Storm's transient solvers refuse a time of 0
+        # Storm's transient solvers refuse a time of 0.
+        if at_start := re.match(r"F(?:<=0|\[0,0\]) (.*)", body):
             return self._without_time(at_start[1])
         if self.has_choices:
             return self._extremes(operator, body)
         checked = self._parse(operator, "", body)
-        bounded = operator != "LRA" and re.search(r"\b[FGUWCI]\s*[<=\[]", body)
+        bounded = operator != "LRA" and re.search(r"\b[FGUWCI]\s*[<=>\[]", body)
         if self._recurrent and not bounded:
             value = self._long_run(checked, operator)
         else:
@@ -114,6 +113,8 @@ class _Model:
 
     def _value(self, model: Any, checked: Any, settings: Any) -> float:
         result = stormpy.model_checking(model, checked, only_initial_states=True, environment=settings)
+        if result is None:
+            raise InputError("Storm does not support this form of query on a model with time.")
         if result.is_qualitative() or not result.is_explicit_quantitative_check_result():
             raise InputError("Storm's answer is no number.")
         parts = (weight * _float(result.get_value(state)) for state, weight in self._initial.items())

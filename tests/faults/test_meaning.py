@@ -147,3 +147,15 @@ def test_a_result_names_only_what_was_built(count):
     assert "laws" in result.shared
     with pytest.raises(InputError, match="weibull"):
         check(tree, "mttf")
+
+
+def test_a_lower_time_bound_is_answered_where_failures_are_repaired():
+    assert check("repairable.yaml", 'P=? [F>=5 "top"]')[0].storm == approx(1)
+
+
+@pytest.mark.parametrize(
+    ("bound", "cause"), [("<=1e400", "not from 0 to"), ("[5,1]", "ends before it starts")]
+)
+def test_a_bound_that_is_no_time_is_refused(bound, cause):
+    with pytest.raises(InputError, match=cause):
+        check("repairable.yaml", f'P=? [F{bound} "top"]')
