@@ -118,7 +118,9 @@ class _Model:
         if result.is_qualitative() or not result.is_explicit_quantitative_check_result():
             raise InputError("Storm's answer is no number.")
         parts = (weight * _float(result.get_value(state)) for state, weight in self._initial.items())
-        return math.fsum(parts) / math.fsum(self._initial.values())  # so that certainty is exactly 1
+        if math.isnan(total := math.fsum(parts)):
+            raise InputError("Storm's answer is no number. For the long run, leave the time bound out.")
+        return total / math.fsum(self._initial.values())  # so that certainty is exactly 1
 
 
 def _float(value: Any) -> float:

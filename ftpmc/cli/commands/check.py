@@ -10,12 +10,14 @@ from ftpmc.analysis.results.base import Result, Results
 from ftpmc.cli import terminal
 from ftpmc.cli.common import add_model, add_model_type, options_of
 from ftpmc.errors import InputError
+from ftpmc.query.measures import TIMED
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_model(parser)
     add_model_type(parser)
+    timed = ", ".join(f"{name}:T" if measure.takes_time else name for name, measure in TIMED.items())
     parser.add_argument(
         "-p",
         "--property",
@@ -23,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="PCTL",
         help="a query, or from the library top, contribution:EVENT, given:EVENT, masked, threshold:LIMIT, "
-        "unreliability:T, unavailability:T, steady_state or mttf; repeatable",
+        f"{timed}; repeatable",
     )
     parser.add_argument("--props", action="append", default=[], metavar="FILE", help="a file of queries")
     parser.add_argument(
