@@ -18,6 +18,7 @@ from ftpmc.design.search import Checkpoint, Search
 from ftpmc.design.solver import Solver
 from ftpmc.design.space import Space
 from ftpmc.errors import InputError, Notice, suggestion
+from ftpmc.graphs import closure
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
 from ftpmc.semantics.choice import semantics_of
@@ -33,14 +34,9 @@ _MOST_POPULATION = 10_000
 
 def has_alternatives(tree: FaultTree) -> bool:
     """Return whether the tree is of a component model with more than one design."""
-    stack, seen = [tree.origin.root] if isinstance(tree.origin, ComponentModel) else [], set()
-    while stack:
-        if (component := stack.pop()) not in seen:
-            if len(component.alternatives) > 1:
-                return True
-            seen.add(component)
-            stack += component.alternatives[0].components.values()
-    return False
+    roots = [tree.origin.root] if isinstance(tree.origin, ComponentModel) else []
+    components = closure(roots, lambda component: component.alternatives[0].components.values())
+    return any(len(component.alternatives) > 1 for component in components)
 
 
 def optimize(

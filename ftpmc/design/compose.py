@@ -249,7 +249,7 @@ class _Composer:
 
     def _spend(self, rows: int, cells: int, criteria: int) -> None:
         self._limits.check(ACTIVITY)
-        self._budget -= rows * max(cells / 16, 1, 4 * (criteria - 2) ** 2 * (criteria > 3))
+        self._budget -= rows * max(cells / 16, 1, 4 * (criteria - 2) ** 2 if criteria > 3 else 0)
         if self._budget < 0:
             raise TooLarge("the model does not decompose enough for the exact front.")
         self._hold(1, cells * _SAMPLE**2)

@@ -7,6 +7,7 @@ from collections.abc import Container, Iterable, Mapping
 from typing import Literal
 
 from ftpmc.errors import LimitError
+from ftpmc.graphs import closure
 from ftpmc.limits import Limits
 from ftpmc.logic.circuit import Circuit
 
@@ -112,12 +113,7 @@ class Diagram:
 
     def below(self, roots: Iterable[int]) -> list[int]:
         """Return the nodes that the roots reach, other than the constants, children first."""
-        stack = list(seen := set(roots))
-        while stack:
-            fresh = set(self.children[stack.pop()]) - seen
-            seen |= fresh
-            stack += fresh
-        return sorted(seen - {0, 1})
+        return sorted(closure(roots, self.children.__getitem__).keys() - {0, 1})
 
     def _branches(self, first: int, second: int) -> tuple[int, list[tuple[int, int]]]:
         here, there = self.level[first], self.level[second]

@@ -6,7 +6,8 @@ from bisect import bisect_right
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
-from ftpmc.model.dynamic.system import Node, System, closure, fresh
+from ftpmc.graphs import closure
+from ftpmc.model.dynamic.system import Node, System, fresh
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 
 

@@ -142,7 +142,7 @@ def _trace(places: Sequence[tuple[float, float]], style: str, colour: str, *, ma
     path += "".join(f"H{x}V{y}" if style == "steps" else f"L{x} {y}" for x, y in spots[1:])
     dashes = {"dashed": ' stroke-dasharray="7 4"', "dotted": ' stroke-dasharray="2 3"'}.get(style, "")
     line = f'<path d="{path}" {drawer} stroke-width="1.8" stroke-linejoin="round"{dashes}/>'
-    return line + dots * (marked and not dashes)
+    return line + dots if marked and not dashes else line
 
 
 def _rule(x1: float, y1: float, x2: float, y2: float) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from ftpmc.graphs import closure, postorder
 from ftpmc.model.behaviour import is_repaired, is_timed
 from ftpmc.model.common_cause import expand
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
@@ -16,18 +17,6 @@ Node = Event | Gate
 
 ORDERED = ("pand", "por")
 RESTRICTIONS = ("seq", "mutex")
-
-
-def closure(starts: Iterable[str], neighbours: Callable[[str], Iterable[str]]) -> dict[str, None]:
-    """Return the starts and all that they lead to, as an ordered set."""
-    found = dict.fromkeys(starts)
-    stack = list(found)
-    while stack:
-        for name in neighbours(stack.pop()):
-            if name not in found:
-                found[name] = None
-                stack.append(name)
-    return found
 
 
 @dataclass(frozen=True)
@@ -77,20 +66,12 @@ class System:
 
     def with_nodes(self, nodes: Mapping[str, Node]) -> System:
         """Return the system with these nodes in place of its own."""
-        ordered: dict[str, Node] = {}
-        seen: set[str] = set()
-        stack = [(name, False) for name in reversed(list(nodes))]
-        while stack:
-            name, ready = stack.pop()
+
+        def inputs(name: str) -> Collection[str]:
             node = nodes[name]
-            if ready:
-                ordered[name] = node
-            elif name not in seen:
-                seen.add(name)
-                stack.append((name, True))
-                if isinstance(node, Gate) and node.kind not in CONSTRAINTS:
-                    stack += [(used, False) for used in reversed(node.inputs)]
-        return replace(self, nodes=ordered)
+            return node.inputs if isinstance(node, Gate) and node.kind not in CONSTRAINTS else ()
+
+        return replace(self, nodes={name: nodes[name] for name in postorder(nodes, inputs)})
 
     def part(self, names: Iterable[str]) -> System:
         """Return the named nodes with all that affects them. A dependency keeps the dependants among those."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from ftpmc.errors import InputError, Notice
+from ftpmc.graphs import closure
 from ftpmc.model.behaviour import describe, is_repaired, is_timed, phase_type
-from ftpmc.model.dynamic.system import System, closure
+from ftpmc.model.dynamic.system import System
 from ftpmc.model.laws.record import PhaseType
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 

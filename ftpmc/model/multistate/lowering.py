@@ -172,7 +172,7 @@ class _Builder:
                 for start in range(0, len(results), block)
                 for at in range(start, start + block - stride)
             }
-            trends.append(RISING * (max(steps, default=0) > 0) | FALLING * (min(steps, default=0) < 0))
+            trends.append(sum({RISING if step > 0 else FALLING for step in steps if step}))
             block = stride
         table = dict(zip(product(*domains), results, strict=True)) if kind == "table" else {}
         values = tuple(sorted(set(results)))
@@ -297,9 +297,9 @@ class _Builder:
                 f"{name}={network.nodes[name].spell(list(known)[at])}"
                 for name, known, at in zip(lookup.inputs, positions, missing, strict=True)
             )
-            more = f" or for {size - len(found) - 1:,} more of its {size:,} combinations" * (
-                size - len(found) > 1
-            )
+            more = ""
+            if size - len(found) > 1:
+                more = f" or for {size - len(found) - 1:,} more of its {size:,} combinations"
             raise self._error(f"has an incomplete table: there is no row for {inputs}{more}.")
         scale = math.lcm(*(row.result.denominator for row in lookup.rows))
         results = [int(row.result * scale) for row in lookup.rows]

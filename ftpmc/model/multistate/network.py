@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from ftpmc.graphs import closure
 from ftpmc.model.multistate.nodes import RELATIONS, StateNode
 
 ASSOCIATIVE = frozenset({"+", "min", "max"})
@@ -70,14 +71,7 @@ class Network:
 
     def cone(self, roots: Iterable[int], leaves: Collection[int] = ()) -> list[int]:
         """Return, rising, the roots and the operations that they depend on, but none below ``leaves``."""
-        seen = set(roots)
-        stack = list(seen)
-        while stack:
-            if (index := stack.pop()) not in leaves:
-                fresh = set(self[index].operands) - seen
-                seen |= fresh
-                stack += fresh
-        return sorted(seen)
+        return sorted(closure(roots, lambda index: () if index in leaves else self[index].operands))
 
     def trends(self, root: int, leaves: Collection[int] = ()) -> dict[int, int]:
         """Return, for each operation in a root's cone, the bits of what its rise may do to the root."""

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from ftpmc.errors import InputError, Location, listed, suggestion
+from ftpmc.graphs import closure
 from ftpmc.model.multistate.lowering import lower
 from ftpmc.model.multistate.network import Network
 from ftpmc.model.multistate.nodes import (
@@ -81,9 +82,7 @@ class MultistateTree(Origin):
 
     def below(self, name: str) -> list[StateNode]:
         """Return a node and all that it depends on, in the order of the model."""
-        seen, stack = {name}, [name]
-        while stack:
-            if isinstance(node := self.nodes[stack.pop()], StateGate):
-                stack += (used for used in node.inputs if used not in seen)
-                seen.update(node.inputs)
+        seen = closure(
+            [name], lambda each: node.inputs if isinstance(node := self.nodes[each], StateGate) else ()
+        )
         return [node for node in self.nodes.values() if node.name in seen]

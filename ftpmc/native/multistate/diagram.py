@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
+from ftpmc.graphs import closure
 from ftpmc.limits import Limits
 from ftpmc.model.multistate.network import Network
 
@@ -102,12 +103,7 @@ class Diagrams:
 
     def below(self, root: int) -> list[int]:
         """Return the nodes of a diagram, children first."""
-        seen, stack = {root}, [root]
-        while stack:
-            fresh = set(self.children[stack.pop()]) - seen
-            seen |= fresh
-            stack += fresh
-        return sorted(seen)
+        return sorted(closure([root], self.children.__getitem__))
 
     def _add(self, level: int, key: object, children: tuple[int, ...]) -> int:
         self._unique[level, key] = len(self.levels)

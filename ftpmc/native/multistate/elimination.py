@@ -66,7 +66,7 @@ def eliminate(
     scopes = [
         tuple(
             x
-            for x in dict.fromkeys([index, *network[index].operands * (index not in leaves)])
+            for x in ([index] if index in leaves else dict.fromkeys([index, *network[index].operands]))
             if sizes[x] > 1
         )
         for index in cone

@@ -69,7 +69,7 @@ class Engine:
                     best_ratio(optimise, greatest) if condition else optimise(2 * greatest - 1, 0)[0]
                 )
                 continue
-            push = (1 if greatest else -1) * (trend or 0) * bool(self._ranged)
+            push = (trend if greatest else -trend) if trend and self._ranged else 0
             met, missed = self._split(self._joint(at, push), goal, condition)
             found.append(met if condition is None else met / (met + missed) if met + missed else None)
         return found

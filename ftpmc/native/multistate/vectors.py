@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, count
 
+from ftpmc.graphs import postorder
 from ftpmc.limits import Limits
 from ftpmc.model.multistate.distributions import Probabilities
 from ftpmc.model.multistate.network import Network
@@ -32,14 +33,8 @@ def shallow_first(network: Network, root: int) -> list[int]:
     depth: dict[int, int] = {}
     for index in network.cone([root]):
         depth[index] = 1 + max((depth[x] for x in network[index].operands), default=0)
-    found, seen, stack = [], set(), [root]
-    while stack:
-        if (index := stack.pop()) not in seen:
-            seen.add(index)
-            if network[index].kind == "event":
-                found.append(index)
-            stack += sorted(network[index].operands, key=lambda x: -depth[x])
-    return found
+    walk = postorder([root], lambda index: sorted(network[index].operands, key=lambda x: -depth[x])[::-1])
+    return [index for index in walk if network[index].kind == "event"]
 
 
 @dataclass

@@ -43,7 +43,7 @@ class Family:
             self.layers += [
                 (self.entry[x], slice(n.start + shift, n.stop + shift)) for x, n in diagram.layers()
             ]
-            self.entry[key] = diagram.root + shift * (diagram.root > 1)
+            self.entry[key] = diagram.root + shift if diagram.root > 1 else diagram.root
             size += len(diagram) - 2
         self.high, self.low = np.concatenate(highs), np.concatenate(lows)
         self.root = self.entry[0]

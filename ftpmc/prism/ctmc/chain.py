@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from ftpmc.model.dynamic.system import closure
+from ftpmc.graphs import closure
 from ftpmc.prism.ctmc.elements import Elements
 from ftpmc.prism.ctmc.parts import Command, Updates, joining
 from ftpmc.prism.terms import Value, conjunction, disjunction

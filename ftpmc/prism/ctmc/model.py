@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
+from ftpmc.graphs import closure
 from ftpmc.limits import Limits
 from ftpmc.model.dynamic.system import System
 from ftpmc.prism.ctmc import automaton, chain
@@ -83,10 +84,5 @@ class TimedModel:
 
 def _terms(values: Iterable[Value]) -> set[Term]:
     """Return the terms in the values."""
-    found: set[Term] = set()
-    stack = list(values)
-    while stack:
-        if isinstance(value := stack.pop(), Term) and value not in found:
-            found.add(value)
-            stack += value.operands
-    return found
+    below = closure(values, lambda value: value.operands if isinstance(value, Term) else ())
+    return {value for value in below if isinstance(value, Term)}

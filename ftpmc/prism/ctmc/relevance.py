@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from ftpmc.graphs import closure
 from ftpmc.limits import Limits
-from ftpmc.model.dynamic.system import System, closure
+from ftpmc.model.dynamic.system import System
 from ftpmc.model.nodes import CONSTRAINTS, Gate
 
 _MOST_WORK = 3_000_000

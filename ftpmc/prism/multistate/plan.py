@@ -10,6 +10,7 @@ from functools import partial
 from itertools import accumulate
 from typing import TypeVar
 
+from ftpmc.graphs import postorder
 from ftpmc.limits import Limits, progress
 from ftpmc.model.multistate.network import Network
 from ftpmc.prism.multistate.graph import Graph, modules
@@ -97,14 +98,9 @@ def _largest_first(graph: Graph) -> dict[int, float]:
 
 def _depth_first(graph: Graph, ranks: Mapping[int, float]) -> list[int]:
     """Return the leaves depth first, with the operands of each operation by rising rank."""
-    leaves, seen, found, stack = set(graph.leaves), set(), [], list(reversed(graph.roots))
-    while stack:
-        if (index := stack.pop()) not in seen:
-            seen.add(index)
-            if index in leaves:
-                found.append(index)
-            stack += sorted(graph.operands[index], key=ranks.__getitem__)[::-1]
-    return found
+    leaves = set(graph.leaves)
+    walk = postorder(graph.roots, lambda index: sorted(graph.operands[index], key=ranks.__getitem__))
+    return [index for index in walk if index in leaves]
 
 
 class _Cost:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean
 
+from ftpmc.graphs import postorder
+
 Size = tuple[float, float]
 
 _ACROSS, _DOWN, _ROUNDS = 22, 30, 12
@@ -67,16 +69,7 @@ def _order(count: int, edges: Sequence[tuple[int, int, Size]]) -> list[int]:
     for source, target, _ in edges:
         targets[source].append(target)
     driven = {target for _, target, _ in edges}
-    seen, finished = set(), []
-    stack = [(-1, iter(sorted(range(count), key=driven.__contains__)))]
-    while stack:
-        node = next((node for node in stack[-1][1] if node not in seen), None)
-        if node is None:
-            finished.append(stack.pop()[0])
-        else:
-            seen.add(node)
-            stack.append((node, iter(targets[node])))
-    return finished[-2::-1]
+    return list(postorder(sorted(range(count), key=driven.__contains__), targets.__getitem__))[::-1]
 
 
 def _place(layers: list[list[Slot]]) -> None:

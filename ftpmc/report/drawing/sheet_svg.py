@@ -78,7 +78,7 @@ class SheetSvg:
                 if x > left and x + 32 + width(words, LABEL_SIZE) > left + room:
                     x, y = left, y + 24
                 fill = _GATE_FILL if kind in self._gates else PAPER
-                inside = {"atleast": "k/n", "function": "f"}.get(kind, kind.upper() * (kind in BLOCKS))
+                inside = {"atleast": "k/n", "function": "f"}.get(kind, kind.upper() if kind in BLOCKS else "")
                 parts.append(
                     f'<g transform="translate({x + 13:.1f} {y:.1f}) scale(.6)" text-anchor="middle">'
                     f'<path d="{GLYPHS[kind]}" fill="{fill}" stroke="{INK}" stroke-width="1.5"/>'

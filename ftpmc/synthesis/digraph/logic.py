@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from ftpmc.graphs import postorder
 from ftpmc.model.nodes import Gate
 from ftpmc.synthesis.digraph.limits import Budget
 
@@ -79,19 +80,7 @@ class Terms:
 
 def bottom_up(roots: Iterable[Term], wanted: Callable[[Term], object] = bool) -> list[Term]:
     """Return the wanted terms that the roots reach through wanted terms, parts before wholes."""
-    found: list[Term] = []
-    seen: set[Term] = set()
-    stack: list[tuple[Term | None, Iterable[Term]]] = [(None, iter(roots))]
-    while stack:
-        for term in stack[-1][1]:
-            if term not in seen and wanted(term):
-                seen.add(term)
-                stack.append((term, iter(term.parts)))
-                break
-        else:
-            if (whole := stack.pop()[0]) is not None:
-                found.append(whole)
-    return found
+    return list(postorder(filter(wanted, roots), lambda term: filter(wanted, term.parts)))
 
 
 def to_gates(tops: Sequence[Term], taken: Iterable[str]) -> list[Gate]:
@@ -139,13 +128,12 @@ def to_gates(tops: Sequence[Term], taken: Iterable[str]) -> list[Gate]:
 
 def _merged(term: Term) -> list[Term]:
     """Return the parts of a gate, with untitled gates of its own kind opened."""
-    found, seen, stack = [], set(), list(reversed(term.parts))
-    while stack:
-        part = stack.pop()
-        if part not in seen:
-            seen.add(part)
-            if part.kind == term.kind and part.title is None:
-                stack.extend(reversed(part.parts))
-            else:
-                found.append(part)
-    return found
+
+    def opens(part: Term) -> bool:
+        return part.kind == term.kind and part.title is None
+
+    return [
+        part
+        for part in postorder(term.parts, lambda part: part.parts if opens(part) else ())
+        if not opens(part)
+    ]
