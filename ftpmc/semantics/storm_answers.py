@@ -8,19 +8,35 @@ from contextlib import contextmanager
 from ftpmc.errors import InputError
 from ftpmc.query.question import Question
 from ftpmc.runtime.worker import WorkerCrash
-from ftpmc.semantics.figures import Figure, Precision
-from ftpmc.storm.client import QueryRejected, Value
+from ftpmc.semantics.context import Context
+from ftpmc.semantics.figures import REWRITES, Figure, Precision
+from ftpmc.semantics.protocol import Pending
+from ftpmc.storm.client import Arithmetic, Job, QueryRejected
 
 
-def figure_of(
-    question: Question, value: Value, exact: bool, states: int, uses: frozenset[str], objection: str = ""
-) -> Figure:
-    """Return a value from a DTMC or an MDP as a figure."""
-    model = "mdp" if question.mdp else "dtmc"
-    rounded = Precision.COMPLEMENT if question.complement else Precision.RELATIVE
-    return Figure(
-        value, f"storm-{model}", uses, Precision.EXACT if exact else rounded, model, states, objection
-    )
+def ask(
+    context: Context, text: str, questions: Sequence[Question], arithmetic: Arithmetic, states: int = 0
+) -> Pending[list[Figure]]:
+    """Hand Storm a DTMC or an MDP, and questions on it. ``states`` were built before, for its modules."""
+    storm = context.storm()
+    storm.start(Job(text, tuple(question.storm for question in questions), arithmetic))
+
+    def wait() -> list[Figure]:
+        with as_typed(questions):
+            answer = storm.answer()
+        figures = []
+        for question, value in zip(questions, answer.values, strict=True):
+            model = "mdp" if question.mdp else "dtmc"
+            rounded = Precision.COMPLEMENT if question.complement else Precision.RELATIVE
+            precision = rounded if arithmetic == "float" else Precision.EXACT
+            figures.append(
+                Figure(
+                    value, f"storm-{model}", frozenset([REWRITES]), precision, model, states + answer.states
+                )
+            )
+        return figures
+
+    return wait
 
 
 @contextmanager

@@ -42,8 +42,8 @@ class QueryRejected(InputError):
 class Storm(Worker):
     """A worker that starts to load Storm at once. ``start`` and ``answer`` let the caller work meanwhile."""
 
-    def __init__(self, limits: Limits, memory_share: float = 1.0) -> None:
-        super().__init__("Storm", limits, memory_share, preload="ftpmc.storm.solver")
+    def __init__(self, limits: Limits) -> None:
+        super().__init__("Storm", limits, preload="ftpmc.storm.solver")
 
     def start(self, job: Job) -> None:
         """Queue a job."""

@@ -14,7 +14,7 @@ from stormpy import environments
 from ftpmc.errors import InputError
 from ftpmc.storm import solver
 from ftpmc.storm.timed_chains import ExplicitCtmc
-from ftpmc.storm.timed_client import Bounds, TimedAnswer, TimedJob
+from ftpmc.storm.timed_client import Bounds, TimedAnswer, TimedJob, starts_late
 
 _ENDS = ("min", "max")
 _INSTANT = "state_without_time"
@@ -25,24 +25,20 @@ _MOST_LOSS = 1e9
 
 
 def solve(job: TimedJob) -> TimedAnswer:
-    """Return the bounds of a job's questions."""
-    model = (_kept if job.reusable else _Model)(
-        job.text, job.recurrent, () if job.reusable else job.questions
-    )
-    values = []
-    for operator, body in job.questions:
-        with solver.rejected("cannot be checked by Storm", f"{operator}=? [{body}]"):
-            values.append(model.bounds(operator, body))
-    late = any(re.search(r"\b[FU]\s*[\[=>]", body) for _, body in job.questions)
-    return TimedAnswer(tuple(values), model.states, model.has_choices, model.has_choices and late)
+    """Return the bounds of a job's question."""
+    query = f"{job.operator}=? [{job.body}]"
+    model = _kept(job.text, job.recurrent) if job.reusable else _Model(job.text, job.recurrent, query)
+    with solver.rejected("cannot be checked by Storm", query):
+        bounds = model.bounds(job.operator, job.body)
+    return TimedAnswer(bounds, model.states, model.has_choices, model.has_choices and starts_late(job.body))
 
 
 class _Model:
     """A built model. Storm's sound mode makes its transient solvers work to a relative precision."""
 
-    def __init__(self, text: str, recurrent: bool, questions: tuple[tuple[str, str], ...]) -> None:
+    def __init__(self, text: str, recurrent: bool, query: str = "") -> None:
         self._program, self._recurrent = solver.parse(text), recurrent
-        properties = [self._parse(operator, "", body) for operator, body in questions]
+        properties = [solver.parse_query(query, self._program)] if query else []
         self._model = solver.build(self._program, properties, "float")
         self.states = int(self._model.nr_states)
         self._initial = {self._model.initial_states[0]: 1.0}

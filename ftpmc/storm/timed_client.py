@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,28 +17,34 @@ Reductions = Literal["modules", "states", "none"]
 """What ``stormpy.dft`` may do to save work: split the tree as well, only forget what no longer matters, or nothing."""
 
 
+def starts_late(path: str) -> bool:
+    """Return whether a time bound starts after 0. On a Markov automaton, Storm then has to discretise time."""
+    return re.search(r"\b[FU]\s*[\[=>]", path) is not None
+
+
 @dataclass(frozen=True)
 class TimedJob:
-    """A CTMC or Markov automaton in PRISM's language, and questions on it: each an operator and its body.
+    """A CTMC or Markov automaton in PRISM's language, and a question on it: an ``operator`` and its ``body``.
 
-    ``recurrent`` says that the model has cycles. With ``reusable``, the questions need labels only,
+    ``recurrent`` says that the model has cycles. With ``reusable``, the question needs labels only,
     and the model stays built for later jobs.
     """
 
     text: str
-    questions: tuple[tuple[str, str], ...]
+    operator: str
+    body: str
     recurrent: bool = False
     reusable: bool = False
 
 
 @dataclass(frozen=True)
 class TimedAnswer:
-    """Each question's bounds, the size of the model, and whether it leaves any choice.
+    """The question's bounds, the size of the model, and whether it leaves any choice.
 
-    The values are ``coarse`` if Storm had to discretise time, which it does to an absolute 1e-6.
+    The bounds are ``coarse`` if Storm had to discretise time, which it does to an absolute 1e-6.
     """
 
-    values: tuple[Bounds, ...]
+    bounds: Bounds
     states: int
     has_choices: bool
     coarse: bool

@@ -23,7 +23,7 @@ from ftpmc.semantics.cross_check import close
 from ftpmc.semantics.figures import LAWS, REWRITES, Figure
 from ftpmc.semantics.laws import from_chains, has_formula
 from ftpmc.semantics.protocol import Pending
-from ftpmc.semantics.storm_answers import as_typed, figure_of
+from ftpmc.semantics.storm_answers import ask
 from ftpmc.storm.client import Job
 
 _BYTES_PER_STATE = 200
@@ -87,21 +87,15 @@ class StormSide:
                 states = self._solve_modules(model, mdp, solved)
         progress("writing the PRISM model")
         text = model.text(mdp, solved=solved) if isinstance(model, IndependentModel) else model.text(mdp)
-        storm = self._context.storm()
-        storm.start(Job(text, tuple(question.storm for question in questions), "exact" if exact else "float"))
+        pending = ask(self._context, text, questions, "exact" if exact else "float", states)
         uses, objection = self._rests_on([label.name or top for label in labels])
-        scale = Fraction(model.scale(mdp))
 
-        def wait() -> list[Figure]:
-            with as_typed(questions):
-                answer = storm.answer()
-            values = [x * scale if isinstance(x, float | Fraction) else x for x in answer.values]
-            return [
-                figure_of(*pair, exact, states + answer.states, uses, objection)
-                for pair in zip(questions, values, strict=True)
-            ]
+        def finished(figure: Figure) -> Figure:
+            if isinstance(figure.value, float | Fraction):
+                figure = replace(figure, value=figure.value * Fraction(model.scale(mdp)))
+            return replace(figure, uses=uses, objection=objection)
 
-        return wait
+        return lambda: list(map(finished, pending()))
 
     def _rests_on(self, names: Sequence[str]) -> tuple[frozenset[str], str]:
         """Return the code that the figures of some nodes rest on, and any objection to a law below them."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -31,7 +30,7 @@ from ftpmc.semantics.laws import from_chains, has_formula
 from ftpmc.semantics.markov import quadrature
 from ftpmc.semantics.markov.statics import by_formula, chain_of, static_tree
 from ftpmc.storm.client import Job
-from ftpmc.storm.timed_client import SOLVE, Bounds, TimedAnswer, TimedJob
+from ftpmc.storm.timed_client import SOLVE, Bounds, TimedAnswer, TimedJob, starts_late
 
 WHOLE_UP_TO = {"first passage": 10, "state": 5, "mean": 16}
 """Up to this many events, counting phases, one chain for everything is cheap."""
@@ -70,11 +69,11 @@ class Chains:
         )
         text = self._text_of(model, part)
         if question.operator is not None:
-            return self._solve(TimedJob(text, ((question.operator, question.path),), _is_recurrent(part)))
+            return self._solve(TimedJob(text, question.operator, question.path, _is_recurrent(part)))
         answer = self._context.storm().solve(Job(text, (question.storm,)))
         self._states[text] = answer.states
         self._models.add(model.kind)
-        if model.obstacle and re.search(r"\b[FU]\s*[\[=>]", question.path):
+        if model.obstacle and starts_late(question.path):
             self._precision = Precision.ABSOLUTE
         return answer.values[0], answer.values[0]
 
@@ -133,7 +132,7 @@ class Chains:
             else measure.path.format(time=spell_time(time))
         )
         return self._solve(
-            TimedJob(self._texts[key], ((measure.operator, path),), _is_recurrent(system), reusable=True)
+            TimedJob(self._texts[key], measure.operator, path, _is_recurrent(system), reusable=True)
         )
 
     def _chains_of(self, parts: Split, question: Question) -> dict[str, Bounds]:
@@ -230,7 +229,7 @@ class Chains:
         self._models.add("ma" if answer.has_choices else "ctmc")
         if answer.coarse:
             self._precision = Precision.ABSOLUTE
-        low, high = sorted(answer.values[0])
+        low, high = sorted(answer.bounds)
         return low, high
 
     def _text_of(self, model: TimedModel, system: System) -> str:

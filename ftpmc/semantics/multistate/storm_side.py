@@ -14,10 +14,10 @@ from ftpmc.prism.multistate.model import Model
 from ftpmc.prism.multistate.plan import WHOLE, MultistatePlan
 from ftpmc.query.question import Question
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.figures import REWRITES, Figure, PrismModel
+from ftpmc.semantics.figures import Figure, PrismModel
 from ftpmc.semantics.multistate.subject import Subject
 from ftpmc.semantics.protocol import Pending
-from ftpmc.semantics.storm_answers import as_typed, figure_of
+from ftpmc.semantics.storm_answers import ask
 from ftpmc.storm.client import Arithmetic, Job
 from ftpmc.templating import render
 
@@ -33,7 +33,8 @@ class StormSide:
         self, questions: Sequence[Question], nodes: Sequence[str], exact: bool
     ) -> Pending[list[Figure]]:
         """Hand questions about the same nodes to Storm. Only reachability can be solved by modules."""
-        subject, levels, storm = self._subject, self._levels, self._context.storm()
+        self._context.storm()  # it loads while the model is planned
+        subject, levels = self._subject, self._levels
         mdp, modular = questions[0].mdp, questions[0].goal is not None
         arithmetic: Arithmetic = "exact" if exact else "float"
         plan = subject.plan(nodes, mdp)
@@ -44,15 +45,7 @@ class StormSide:
         named = sorted({label for question in questions for label in question.labels} - {DONE})
         labels = {levels.spell(label): levels.level(label) for label in named}
         text = model.text(distributions, labels, mdp=mdp, modular=modular)
-        storm.start(Job(text, tuple(question.storm for question in questions), arithmetic))
-
-        def wait() -> list[Figure]:
-            with as_typed(questions):
-                answer = storm.answer()
-            pairs = zip(questions, answer.values, strict=True)
-            return [figure_of(*pair, exact, states + answer.states, frozenset([REWRITES])) for pair in pairs]
-
-        return wait
+        return ask(self._context, text, questions, arithmetic, states)
 
     def _solve_modules(
         self, model: Model, plan: MultistatePlan, arithmetic: Arithmetic

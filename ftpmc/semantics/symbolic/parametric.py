@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
@@ -24,11 +24,11 @@ from ftpmc.semantics.context import Context
 from ftpmc.semantics.figures import LAWS, REWRITES, Figure, Precision, Unavailable
 from ftpmc.semantics.laws import has_formula
 from ftpmc.semantics.protocol import Methods, Pending
-from ftpmc.semantics.storm_answers import as_typed
+from ftpmc.semantics.storm_answers import ask
 from ftpmc.semantics.symbolic import printing
 from ftpmc.semantics.symbolic.laws import law
 from ftpmc.semantics.symbolic.parsing import Ratio, parse
-from ftpmc.storm.client import Job, Value
+from ftpmc.storm.client import Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,24 +117,18 @@ class Parametric(Methods):
         self.found: dict[Question, Figure] = {}
 
     def by_storm(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
-        top, storm, symbols = questions[0].top, self.context.storm(), self._symbols
+        top, symbols = questions[0].top, self._symbols
         model = encode(
             self.tree, top, list(questions[0].labels - {DONE} or [TOP]), self.limits, free=symbols.free
         )
-        storm.start(Job(model.text(False), tuple(question.storm for question in questions), "parametric"))
+        pending = ask(self.context, model.text(False), questions, "parametric")
         uses = frozenset([REWRITES, LAWS] if symbols.has_laws else [REWRITES])
-
-        def wait() -> list[Figure]:
-            with as_typed(questions):
-                answer = storm.answer()
-            return [
-                Figure(
-                    self._read(*pair, model), "storm-parametric", uses, Precision.EXACT, "dtmc", answer.states
-                )
-                for pair in zip(questions, answer.values, strict=True)
-            ]
-
-        return wait
+        return lambda: [
+            replace(
+                figure, value=self._read(question, figure.value, model), method="storm-parametric", uses=uses
+            )
+            for question, figure in zip(questions, pending(), strict=True)
+        ]
 
     def _read(self, question: Question, value: Value, model: Encoding) -> RationalFunction:
         try:
