@@ -61,7 +61,8 @@ class BatchResult(Result):
             for table in Results(
                 tuple(entry.result for entry in entries if entry.result is not None)
             ).tables():
-                columns, name = tuple(table.columns), f"{source}: {table.title}" if table.title else source
+                columns = tuple(table.columns)
+                name = f"{source}: {table.title}" if table.title else source
                 rows.setdefault(columns, []).extend((name, *row) for row in table.rows)
                 notes.setdefault(columns, []).extend(f"{name}: {note}" for note in table.notes)
         tables = [Table("", ("File", *columns), rows[columns], notes[columns]) for columns in rows]
@@ -108,7 +109,8 @@ def batch(
                     outcomes[index] = tree
                 else:
                     items[index] = tree
-        indices, work = list(items), Work(_run, (name, properties, keywords), limits)
+        indices = list(items)
+        work = Work(_run, (name, properties, keywords), limits)
         with closing(pool.run(work, list(items.values()))) as finished:
             for place, outcome in finished:
                 outcomes[indices[place]] = outcome

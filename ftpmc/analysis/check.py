@@ -128,7 +128,8 @@ def _check(
 
 def _result(semantics: Semantics, found: Comparison, exact: bool) -> CheckResult:
     question, first, second = found.question, found.first, found.second
-    statement, (node, level) = question.statement, semantics.level(question.top)
+    statement = question.statement
+    node, level = semantics.level(question.top)
     result = CheckResult(
         question.top,
         statement.text,

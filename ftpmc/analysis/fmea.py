@@ -60,7 +60,9 @@ def fmea(
 
 
 def _hazard(semantics: Static, top: str, limit: int) -> FmeaResult:
-    tree, limits, warnings = semantics.boolean_tree(), semantics.limits, semantics.context.warnings
+    tree = semantics.boolean_tree()
+    limits = semantics.limits
+    warnings = semantics.context.warnings
     weights, (value, rate) = Weights(tree), semantics.hazard(top)
     family = family_of(tree, top, "cut_sets", limits, Possible(tree, limits))
     if family.smallest[family.root] == 0:

@@ -52,7 +52,8 @@ def check_formulas(
     )
     if model == "mdp" or any(quantity.kind == "spread" for quantity in quantities):
         raise InputError(_NO_MDP)
-    shape, tree = semantics.shape(quantities, symbolic=True), semantics.tree
+    shape = semantics.shape(quantities, symbolic=True)
+    tree = semantics.tree
     context.warnings += without_effect(tree, quantities)
     fixed_time = all(quantity.kind != "time" for quantity in quantities)
     blanks: dict[str, dict[Question, FormulaResult]] = {}

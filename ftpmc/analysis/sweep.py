@@ -62,8 +62,10 @@ def sweep(
     limits, written = limits_of(options), read(source, options)
     context = Context(limits)
     semantics, quantities = semantics_of(written, context).varied(list(vary))
-    tree, grid = semantics.tree, make_grid(quantities, vary.values(), len(written.roots))
-    count, kept = _count(grid, confirm), _checkpoint(tree, grid, output, checkpoint)
+    tree = semantics.tree
+    grid = make_grid(quantities, vary.values(), len(written.roots))
+    count = _count(grid, confirm)
+    kept = _checkpoint(tree, grid, output, checkpoint)
     context.warnings += without_effect(tree, quantities)
     for quantity, axis in zip(quantities, grid.axes, strict=True):
         context.warnings += large_shares(written, max(axis)) if quantity.kind == "time" else []

@@ -47,7 +47,9 @@ class SweepRun:
 
     def evaluate(self, executor: Executor) -> None:
         """Find the figures of the points that the checkpoint lacks."""
-        semantics, tree, limits = self.semantics, self.semantics.tree, self.semantics.limits
+        semantics = self.semantics
+        tree = self.semantics.tree
+        limits = self.semantics.limits
         spans = semantics.spans(self.grid)
         runs = [
             (top, span)
@@ -117,7 +119,9 @@ class SweepRun:
         return results
 
     def _points(self, top: str) -> list[SweepResult]:
-        semantics, points, results = self.semantics, iter(self.grid), list[SweepResult]()
+        semantics = self.semantics
+        points = iter(self.grid)
+        results = list[SweepResult]()
         fixed_time = all(quantity.kind != "time" for quantity in self.grid.quantities)
         meaning = meaning_of(semantics.measure(top), semantics.tree, fixed_time)
         for start, stop in semantics.spans(self.grid):

@@ -178,7 +178,8 @@ def _summarised(
     mean, deviation = float(values[0]), 0.0
     if values[0] < values[-1]:
         # Scaled, because the squares of tiny probabilities would be 0.
-        mean, deviation = float(values.mean()), float((values / values[-1]).std(ddof=1) * values[-1])
+        mean = float(values.mean())
+        deviation = float((values / values[-1]).std(ddof=1) * values[-1])
     error = deviation / math.sqrt(len(values))
     return replace(
         result,
@@ -205,5 +206,6 @@ def _quantile(ordered: Array, level: float) -> Quantile:
     low, high = below[np.searchsorted(cumulative / cumulative[-1], [_TAIL, 1 - _TAIL])]
     interval = float(ordered[low - 1]) if low else 0.0, float(ordered[high]) if high < count else 1.0
     place, part = divmod(level * (count - 1), 1)
-    first, second = ordered[int(place)], ordered[min(int(place) + 1, count - 1)]
+    first = ordered[int(place)]
+    second = ordered[min(int(place) + 1, count - 1)]
     return Quantile(level, float(first + part * (second - first)), interval)

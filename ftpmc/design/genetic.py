@@ -105,10 +105,8 @@ def evolve(
             values = np.vstack([values[kept], evaluate(candidates[len(kept) :])])
             seen = np.vstack([best, values])
             rows = goals.front(seen)
-            state, best = (
-                State(state.generation + 1, candidates, np.vstack([state.archive, candidates])[rows]),
-                seen[rows],
-            )
+            state = State(state.generation + 1, candidates, np.vstack([state.archive, candidates])[rows])
+            best = seen[rows]
             progress(
                 f"NSGA-II: generation {state.generation} of {search.generations}, {len(rows):,} on the front"
             )

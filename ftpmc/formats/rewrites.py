@@ -100,10 +100,8 @@ class Rewriter:
             probabilities = [own[name].probability or 0.0 for name in group]
             none_yet: list[str] = []
             for index, name in enumerate(group):
-                event, left = (
-                    own[name],
-                    math.fsum([1, *(-probability for probability in probabilities[:index])]),
-                )
+                event = own[name]
+                left = math.fsum([1, *(-probability for probability in probabilities[:index])])
                 draw = self._fresh(f"{name}_drawn")
                 events.append(Event(draw, min(1.0, probabilities[index] / left) if left > 0 else 0.0))
                 gates.append(

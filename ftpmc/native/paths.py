@@ -56,12 +56,10 @@ class PathSum:
         scheduled: bool,
         starts: Collection[str] | None = None,
     ) -> None:
-        self._routes, self._weights, self._probabilities, self._limits = (
-            routes,
-            weights,
-            probabilities,
-            limits,
-        )
+        self._routes = routes
+        self._weights = weights
+        self._probabilities = probabilities
+        self._limits = limits
         self._goal, self._condition = formulas
         self._scheduled = scheduled
         self._starts = [event.name for event in routes.initiators] if starts is None else list(starts)

@@ -26,7 +26,9 @@ def without_time(
     Raises:
         InputError: it asks for a reward.
     """
-    words, text, where = syntax.words, syntax.statement.text, syntax.statement.location
+    words = syntax.words
+    text = syntax.statement.text
+    where = syntax.statement.location
     if words[0] in ("R", "Rmin", "Rmax"):
         raise InputError(f"{text} asks for a reward, which a model without time lacks.", where)
     directed = any(_is_directed(words, place) for place in range(len(words)))

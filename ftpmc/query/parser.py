@@ -95,7 +95,8 @@ def parse(statement: Statement, vocabulary: Vocabulary) -> Syntax:
     """
     text = vocabulary.quoted(statement)
     if re.match(r"[(\s]*[FG]\b", text):
-        statement, text = replace(statement, text=f"P=? [{statement.text}]"), f"P=? [{text}]"
+        statement = replace(statement, text=f"P=? [{statement.text}]")
+        text = f"P=? [{text}]"
     pieces, warnings = tokens(text), []
     places = [place for place, piece in enumerate(pieces) if not piece.isspace()]
     words: list[Word] = []
@@ -114,7 +115,8 @@ def parse(statement: Statement, vocabulary: Vocabulary) -> Syntax:
                 )
                 warnings.append(Notice(remark, statement.location))
         words.append(word)
-    syntax, reader = Syntax(statement, words, "".join(pieces), warnings), _Reader(words)
+    syntax = Syntax(statement, words, "".join(pieces), warnings)
+    reader = _Reader(words)
     try:
         with suppress(_Unknown):
             operator, extreme, threshold = reader.head()

@@ -123,7 +123,8 @@ def compare(
     Raises:
         LimitError: a limit was reached.
     """
-    by_storm, natively = methods.by_storm(batch, exact), methods.natively(batch, exact)
+    by_storm = methods.by_storm(batch, exact)
+    natively = methods.natively(batch, exact)
     brackets = [methods.bracket(question) if bracket else None for question in batch]
     found = []
     for question, first, second, bounds in zip(batch, by_storm(), natively(), brackets, strict=True):
@@ -177,7 +178,8 @@ def _judged(methods: Methods, found: Comparison, first: Figure, second: Figure |
         second = methods.reconsider(question, first, second)
     agree = None
     if isinstance(second, Figure):
-        found, agree = replace(found, second=second), close(first.value, second.value, methods.tolerance)
+        found = replace(found, second=second)
+        agree = close(first.value, second.value, methods.tolerance)
         if not agree and first.precision in (Precision.COMPLEMENT, Precision.ABSOLUTE):
             if abs(first.value - second.value) <= _STORMS_PRECISION:
                 agree, error = None, _STORMS_PRECISION

@@ -90,7 +90,8 @@ class Untimed(Static):
         return lambda: figures
 
     def _native(self, question: Question, goal: Formula, exact: bool) -> Figure:
-        value, precision = self.probability(question, exact), Precision.EXACT if exact else Precision.RELATIVE
+        value = self.probability(question, exact)
+        precision = Precision.EXACT if exact else Precision.RELATIVE
         if value is None:
             condition = replace(
                 question, goal=question.given, given=ALWAYS, extreme="max" if question.mdp else None

@@ -84,7 +84,8 @@ class Result:
     @property
     def failure(self) -> Failure | None:
         """Why there is no answer, from those of the fields ``limit``, ``error`` and ``internal`` that it has."""
-        limit, error = getattr(self, "limit", None), getattr(self, "error", None)
+        limit = getattr(self, "limit", None)
+        error = getattr(self, "error", None)
         return Failure(limit, error, getattr(self, "internal", False)) if limit or error else None
 
     def _repr_html_(self) -> str:

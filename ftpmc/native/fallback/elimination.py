@@ -109,10 +109,8 @@ def _multiply(left: Table, right: Table, kept: int) -> Table:
     if left[1].size < right[1].size:
         left, right = right, left
     both = [index for index in left[0] if index in right[0]]
-    batch, summed = (
-        [index for index in both if kept >> index & 1],
-        [index for index in both if not kept >> index & 1],
-    )
+    batch = [index for index in both if kept >> index & 1]
+    summed = [index for index in both if not kept >> index & 1]
     rows, columns = ([index for index in table[0] if index not in both] for table in (left, right))
 
     def matrices(table: Table, *groups: list[int]) -> Values:

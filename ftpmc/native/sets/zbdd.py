@@ -71,10 +71,8 @@ def _closure(diagram: Diagram, limits: Limits, capacity: int) -> Diagram:
 
 def _primes(diagram: Diagram, pairs: Sequence[tuple[int, int]], limits: Limits, capacity: int) -> Diagram:
     literals = [2 * leaf + negated for leaf in reversed(diagram.leaves) for negated in (0, 1)]
-    nodes, sets = (
-        build.manager(capacity // 2, len(diagram.leaves)),
-        _set_manager(capacity // 2, len(literals)),
-    )
+    nodes = build.manager(capacity // 2, len(diagram.leaves))
+    sets = _set_manager(capacity // 2, len(literals))
     singles = [sets.singleton(index) for index in range(len(literals))]
     found: dict[BDDFunction, ZBDDFunction] = {nodes.false(): sets.empty(), nodes.true(): sets.base()}
     root = _rebuild(diagram, nodes, limits, close=False)

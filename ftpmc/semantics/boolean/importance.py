@@ -99,7 +99,8 @@ def _mix(tree: FaultTree, top: str, bdd: ModularBdd) -> tuple[float, dict[str, _
         total += share * within
         found = sensitivities(bdd, weights, refine=True)
         for name, event in mixed.items():
-            sensitivity, p = found.get(name, Sensitivity(within, within, 0.0)), weights.probability(name)
+            sensitivity = found.get(name, Sensitivity(within, within, 0.0))
+            p = weights.probability(name)
             event.failed += share * sensitivity.failed
             event.working += share * sensitivity.working
             event.birnbaum += share * sensitivity.birnbaum

@@ -251,7 +251,8 @@ class Boolean(Untimed):
         }
 
     def _by_bdd(self, top: str, limits: Limits) -> Evaluation:
-        native, weights = Independent(self.resolved, top, limits), Weights(self.resolved)
+        native = Independent(self.resolved, top, limits)
+        weights = Weights(self.resolved)
         value, frequency = self._nominal(top, native.bdd())
         self._engines[top] = native
         least = greatest = None
@@ -359,7 +360,8 @@ class Boolean(Untimed):
     def storm_at(self, tree: FaultTree, top: str) -> StormPoint:
         point = type(self)(tree, self.context)
         point._models = self._models
-        (nominal, least, greatest), native = point.total(top), point.engine(top)
+        nominal, least, greatest = point.total(top)
+        native = point.engine(top)
         figures = point.by_storm([nominal], False)() if nominal else []
         if point.is_certain(top):
             figures *= 3

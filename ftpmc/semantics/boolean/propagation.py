@@ -97,7 +97,8 @@ class Propagation(Boolean):
         return goal.operator == "and" and any(map(self._needs_event, goal.operands))
 
     def total(self, top: str) -> Triple:
-        (nominal, least, greatest), (in_dtmc, in_mdp) = super().total(top), self._has_totals(top)
+        nominal, least, greatest = super().total(top)
+        in_dtmc, in_mdp = self._has_totals(top)
         return nominal if in_dtmc else None, least if in_mdp else None, greatest if in_mdp else None
 
     def comparison(self, top: str, events: bool) -> tuple[Triple, dict[str, Triple] | None]:

@@ -31,7 +31,8 @@ def minimal_sets(tree: FaultTree, top: str, selection: Selection, limits: Limits
         by_order, omitted = family.by_order(), None
     else:
         tally = listing.tally()
-        by_order, omitted = tally.kept, Omitted(tally.omitted, tally.omitted_probability)
+        by_order = tally.kept
+        omitted = Omitted(tally.omitted, tally.omitted_probability)
     return MinimalSets(
         by_order, omitted, lambda: map(describe, listing.most_probable()), lambda: map(describe, listing)
     )
@@ -133,7 +134,8 @@ class _Describer:
         factors: dict[object, tuple[float | None, float]] = {}
         for entry in entries:
             name = self._family.name(entry)
-            key, p = self._group.get(name, name), self._weights(Variable("event", name))[0]
+            key = self._group.get(name, name)
+            p = self._weights(Variable("event", name))[0]
             occurs, absent = factors.get(key, (None, 0.0))
             factors[key] = (occurs, absent + p) if self._family.is_negated(entry) else (p, absent)
         return math.prod(

@@ -63,7 +63,8 @@ class StormSide:
 
     def model(self, top: str, labels: Iterable[Label]) -> Encoding:
         """Return the PRISM model that keeps the labels."""
-        tree, kept = self._tree, frozenset(labels) - {DONE} or frozenset([TOP])
+        tree = self._tree
+        kept = frozenset(labels) - {DONE} or frozenset([TOP])
         key = top, kept, tuple(tree.mask_of(gate) > 0 for gate in tree.gates)
         model = self._models.get(key)
         if isinstance(model, IndependentModel):
@@ -74,8 +75,11 @@ class StormSide:
 
     def start(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
         """Hand the questions to Storm. Only reachability in floats can be solved by modules."""
-        top, labels, mdp = questions[0].top, questions[0].labels, questions[0].mdp
-        model, solved = self.model(top, labels), dict[int, dict[End, tuple[float, float]]]()
+        top = questions[0].top
+        labels = questions[0].labels
+        mdp = questions[0].mdp
+        model = self.model(top, labels)
+        solved = dict[int, dict[End, tuple[float, float]]]()
         states = 0
         if isinstance(model, IndependentModel):
             self._require_room(model)

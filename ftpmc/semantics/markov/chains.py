@@ -50,7 +50,9 @@ class Chains:
         self._states: dict[object, int] = {}
         self._models: set[str] = set()
         self._uses = {STORM_SOLVERS}
-        self._precision, self._objection, self._integrated = Precision.RELATIVE, "", False
+        self._precision = Precision.RELATIVE
+        self._objection = ""
+        self._integrated = False
 
     def figure(self, value: object) -> Figure:
         """Return a value that came from this work as a figure."""
@@ -63,10 +65,8 @@ class Chains:
         self, system: System, labels: Mapping[str, str], question: Question
     ) -> tuple[object, object]:
         """Return the least and the greatest answer to a query of any form, from one model of the whole."""
-        part, model = (
-            system.part(labels.values()),
-            TimedModel(system, labels, self._context.limits, done=True),
-        )
+        part = system.part(labels.values())
+        model = TimedModel(system, labels, self._context.limits, done=True)
         text = self._text_of(model, part)
         if question.operator is not None:
             return self._solve(TimedJob(text, question.operator, question.path, _is_recurrent(part)))

@@ -44,7 +44,8 @@ class SecondMethod:
     ) -> Pending[SecondFigure | Unavailable]:
         """Begin on a question in one environment, with no more than the given reductions."""
         extended, goal = with_goal(system, question)
-        part, subject = extended.part([goal]), (question.top, question.goal, question.measure)
+        part = extended.part([goal])
+        subject = (question.top, question.goal, question.measure)
         if question.measure.first_passage and goal in part.reversible:
             return lambda: Unavailable(
                 "a failure can be undone, and neither the BDD nor stormpy.dft follows the first one"

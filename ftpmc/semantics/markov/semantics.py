@@ -70,7 +70,8 @@ class Markov(Semantics):
     def __init__(self, tree: FaultTree, context: Context) -> None:
         super().__init__(tree, context)
         self._expanded = common_cause.expand(tree)
-        self._names, self._second = Names(self._expanded.nodes), SecondMethod(context)
+        self._names = Names(self._expanded.nodes)
+        self._second = SecondMethod(context)
         self._systems: dict[Hashable, System] = {}
         self._solved: dict[Hashable, tuple[tuple[Any, Any], Figure]] = {}
 
@@ -90,7 +91,8 @@ class Markov(Semantics):
     # Queries
 
     def questions(self, request: Request | None, top: str, model: ModelType | None) -> list[Question]:
-        request, labels = request or Named(UNRELIABILITY.name), Labels(self._expanded, top, self._names)
+        request = request or Named(UNRELIABILITY.name)
+        labels = Labels(self._expanded, top, self._names)
         questions = []
         for statement in (
             library.in_time(request, self.tree, top) if isinstance(request, Named) else [request]
@@ -190,7 +192,8 @@ class Markov(Semantics):
                         self.context.stop_dft()  # or it would hand out the other environments' answers later
                     return second
                 found.append((weight, second))
-            bounds, first = _mixed([(weight, each.bounds) for weight, each in found]), found[0][1]
+            bounds = _mixed([(weight, each.bounds) for weight, each in found])
+            first = found[0][1]
             unexpected = question.extreme is None and not close(*bounds, self.tolerance)
             objection = (
                 f"{first.method} finds a minimum {bounds[0]!r} and a maximum {bounds[1]!r}"
@@ -224,7 +227,8 @@ class Markov(Semantics):
         return [self._compile(top, observe) for top in self.tree.roots]
 
     def _compile(self, top: str, observe: Sequence[str]) -> PrismModel:
-        tree, vocabulary = self._expanded, Labels(self._expanded, top, self._names)
+        tree = self._expanded
+        vocabulary = Labels(self._expanded, top, self._names)
         labels = [Label("node", name) if name in tree.nodes else vocabulary.require(name) for name in observe]
         if MASKED in labels:
             raise InputError('a model with time has no label "masked". Compare with --mask 0.')

@@ -41,7 +41,8 @@ def chain_of(event: Event, question: Question) -> Chain | None:
 
 def _phases(event: Event, question: Question) -> PhaseType | None:
     """Return the event as the question sees it, or ``None`` if its law's value at the time is the answer."""
-    first, long_run = question.measure.first_passage, is_timed(event) and question.time == math.inf
+    first = question.measure.first_passage
+    long_run = is_timed(event) and question.time == math.inf
     if (long_run or (first and is_repaired(event))) and (phases := phase_type(event)):
         return phases._replace(repair_rate=0.0) if first else phases
     if long_run:

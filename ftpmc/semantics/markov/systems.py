@@ -27,7 +27,8 @@ def system_of(tree: FaultTree, top: str, labels: Iterable[Label]) -> tuple[Syste
         raise InputError(
             f"the {tree.semantics} semantics has one fault and no time. Use --semantics independent, or --model dtmc."
         )
-    system, names = System.of(tree, top), [top, *(label.name for label in labels if label.name)]
+    system = System.of(tree, top)
+    names = [top, *(label.name for label in labels if label.name)]
     for name in names:
         if system.kind(name) in CONSTRAINTS:
             raise InputError(f'"{name}" is a {system.kind(name)}, which never fails and so has no label.')

@@ -69,7 +69,8 @@ class Multistate(Untimed):
         super().__init__(tree, context)
         self._subject = subject = Subject(tree, context.limits)
         self._levels = Levels(subject.tree, subject.tops[tree.roots[0]])
-        self._storm_side, self._vectors = StormSide(subject, self._levels, context), VectorFinder(subject)
+        self._storm_side = StormSide(subject, self._levels, context)
+        self._vectors = VectorFinder(subject)
         self._view = Boolean(subject.view, context)
         context.warnings[:] = [
             warning for warning in context.warnings if warning.topic is not Topic.NO_INTERVALS
@@ -138,7 +139,8 @@ class Multistate(Untimed):
         return pending
 
     def probability(self, question: Question, exact: bool) -> Any:
-        engine, tests = self._subject.engine(self._nodes(question), exact), self._tests(question)
+        engine = self._subject.engine(self._nodes(question), exact)
+        tests = self._tests(question)
         if question.extreme is None:
             return engine.probability(*tests)
         found = [value for value in engine.extremes(question.extreme == "max", *tests) if value is not None]
@@ -174,7 +176,8 @@ class Multistate(Untimed):
         if within.settings:
             values = subject.engine((level.node,), False).extremes(True, subject.test(level))
             setting = within.settings[max(range(len(values)), key=lambda at: values[at] or 0)]
-            within, said = within.within(setting), [f'the environment is "{setting.name}"']
+            within = within.within(setting)
+            said = [f'the environment is "{setting.name}"']
         trends = subject.network.trends(subject.network.outputs[level.node])
         for event in (index for index in within.intervals if trends.get(index)):
             trend = RISING | FALLING if level.relation in ("=", "!=") else trends[event]

@@ -26,7 +26,9 @@ class StormSide:
     """Keeps Storm's distribution of each module, which the models of several nodes can share."""
 
     def __init__(self, subject: Subject, levels: Levels, context: Context) -> None:
-        self._subject, self._levels, self._context = subject, levels, context
+        self._subject = subject
+        self._levels = levels
+        self._context = context
         self._solved: dict[tuple[int, tuple[int, ...], int, Arithmetic], tuple[Probabilities, int]] = {}
 
     def start(
@@ -73,7 +75,9 @@ class StormSide:
 
     def compile(self, node: str, observe: Sequence[str], mdp: bool) -> PrismModel:
         """Return a top node's model. ``observe`` names further nodes or levels; ``"top"`` is its first level."""
-        subject, tree, levels = self._subject, self._subject.tree, self._levels
+        subject = self._subject
+        tree = self._subject.tree
+        levels = self._levels
         tops = [level for level in subject.tops.values() if level.node == node]
         groups = {f"The levels of {node}": tops}
         for name in (node, *(name for name in observe if name in tree.nodes)):

@@ -26,9 +26,11 @@ class Subject:
     def __init__(self, view: FaultTree, limits: Limits) -> None:
         self.view, self.limits = resolve(view), limits
         self.tree = current(self.view)
-        self.network, self.distributions = self.tree.network, distributions_of(self.tree)
+        self.network = self.tree.network
+        self.distributions = distributions_of(self.tree)
         self.tops = {root: self.tree.require(root, "the top") for root in view.roots}
-        self._plan, self.engine = cache(self._make_plan), cache(self._make_engine)
+        self._plan = cache(self._make_plan)
+        self.engine = cache(self._make_engine)
 
     def cone(self, node: str) -> list[int]:
         """Return the operations that a node depends on."""

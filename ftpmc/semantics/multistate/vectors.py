@@ -26,15 +26,11 @@ class VectorFinder:
 
     def minimal_sets(self, level: Level, selection: Selection) -> MinimalSets:
         """Return the selected vectors of a level. A vector's order is its number of events that matter."""
-        subject, cuts, cutoffs = (
-            self._subject,
-            selection.kind == "cut_sets",
-            (selection.max_order, selection.cutoff),
-        )
-        vectors, describe = (
-            self.find(level, cuts, subject.distributions.nominal),
-            _Describer(subject, level.node, cuts),
-        )
+        subject = self._subject
+        cuts = selection.kind == "cut_sets"
+        cutoffs = (selection.max_order, selection.cutoff)
+        vectors = self.find(level, cuts, subject.distributions.nominal)
+        describe = _Describer(subject, level.node, cuts)
         tally = vectors.tally(*cutoffs)
         omitted = None if selection.is_complete else Omitted(tally.omitted, tally.omitted_probability)
 
@@ -64,7 +60,9 @@ class VectorFinder:
         Raises:
             InputError: the level is a single state, or a gate is not monotone.
         """
-        subject, node, name = self._subject, level.node, self._subject.tree.spell(level)
+        subject = self._subject
+        node = level.node
+        name = self._subject.tree.spell(level)
         if level.relation in ("=", "!="):
             raise InputError(
                 f'vectors belong to a level such as "{node}>=1", and "{name}" is about one state.'

@@ -113,7 +113,8 @@ class Parametric(Methods):
 
     def __init__(self, shape: FaultTree, symbols: Symbols, context: Context) -> None:
         super().__init__(shape, context)
-        self._symbols, self._engine = symbols, cache(lambda top: engine(shape, top, self.limits))
+        self._symbols = symbols
+        self._engine = cache(lambda top: engine(shape, top, self.limits))
         self.found: dict[Question, Figure] = {}
 
     def by_storm(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
