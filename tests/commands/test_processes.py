@@ -15,6 +15,7 @@ from ftpmc import Event, FaultTree, Gate
 from ftpmc.limits import Limits
 from ftpmc.runtime.worker import Worker
 from tests.support.data import ROOT
+from tests.support.signals import heed_signals
 from tests.support.trees import tangle
 
 COMMAND = [sys.executable, "-m", "ftpmc"]
@@ -59,7 +60,7 @@ def test_an_interrupted_check_leaves_no_process_behind(tmp_path, stop, status):
         [*COMMAND, "check", tmp_path / "tree.yaml", "-p", query],
         stderr=subprocess.PIPE,
         env=os.environ | {"TMPDIR": str(tmp_path)},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_signals,
     ) as process:
         while not (workers := process.children()) or workers[0].cpu_times().user < 1:
             assert process.poll() is None

@@ -8,6 +8,7 @@ import time
 import pytest
 
 from ftpmc.cli.main import main
+from tests.support.signals import heed_signals
 
 PUMPS = """
 time: 1000
@@ -46,6 +47,7 @@ def start(*words):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        preexec_fn=heed_signals,
     )
 
 

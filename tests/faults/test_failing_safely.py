@@ -16,6 +16,7 @@ from ftpmc.logic.lowering import Lowering
 from ftpmc.runtime.worker import Worker
 from ftpmc.semantics.boolean.independent import Boolean
 from ftpmc.storm import client
+from tests.support.signals import heed_signals
 from tests.support.trees import tangle
 
 FTPMC = f"'{sys.executable}' -m ftpmc"
@@ -69,7 +70,9 @@ def test_a_hangup_leaves_no_temporary_folder(tmp_path):
     ftpmc.convert(tangle(300)[0], "tangle.yaml")
     (scratch := tmp_path / "scratch").mkdir()
     command = [sys.executable, "-m", "ftpmc", "check", "tangle.yaml"]
-    with subprocess.Popen(command, env=os.environ | {"TMPDIR": str(scratch)}) as process:
+    with subprocess.Popen(
+        command, env=os.environ | {"TMPDIR": str(scratch)}, preexec_fn=heed_signals
+    ) as process:
         while process.poll() is None and not list(scratch.glob("*/log")):
             time.sleep(0.05)
         time.sleep(0.2)
