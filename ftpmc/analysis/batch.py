@@ -16,15 +16,15 @@ from ftpmc.analysis.compare import compare
 from ftpmc.analysis.cutsets import cutsets
 from ftpmc.analysis.fmea import fmea
 from ftpmc.analysis.options import Options, Settings, Source, configure, limits_of
-from ftpmc.analysis.results.base import HIDDEN, Result, Results, Table
+from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.analysis.uncertainty import uncertainty
 from ftpmc.errors import InputError, Location, Notice, suggestion
+from ftpmc.json_keys import HIDDEN, OPTIONAL
 from ftpmc.limits import Limits, progress
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.executors.base import Work
 from ftpmc.runtime.executors.choice import executor
 from ftpmc.runtime.failure import Failure
-from ftpmc.semantics.figures import OPTIONAL
 
 VERBS: Mapping[str, Callable[..., Results[Any]]] = {
     "analyze": analyze,

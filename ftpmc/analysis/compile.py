@@ -12,12 +12,12 @@ from typing import Unpack
 from ftpmc.analysis.options import Options, Source, opened
 from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.errors import InputError, Location, Notice
+from ftpmc.json_keys import OPTIONAL
 from ftpmc.prism.names import Names
 from ftpmc.query.question import ModelType
 from ftpmc.query.requests import Needs
 from ftpmc.runtime.files import Path, check_target, replacing
 from ftpmc.semantics.choice import kind_of
-from ftpmc.semantics.figures import OPTIONAL
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ftpmc.formats.output import SHEET_ROWS, write_rows
 from ftpmc.limits import Limits
 from ftpmc.runtime.files import Path, check_target
 from ftpmc.semantics.choice import semantics_of
-from ftpmc.semantics.figures import SET_NAMES, CutSet, Selection, SetKind
+from ftpmc.semantics.structure import SET_NAMES, CutSet, Selection, SetKind
 
 DEFAULT_LIMIT = 100
 _BYTES_PER_SET = 500

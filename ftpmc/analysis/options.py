@@ -67,11 +67,18 @@ def configure(source: Source, options: Options) -> FaultTree:
     }
     tree = replace(tree, **changes) if changes else tree
     tops = [top] if isinstance(top := options.get("top") or (), str) else list(top)
-    if tree.origin is None:
+    if (origin := tree.origin) is None:
         return replace(tree, tops=tops) if tops else tree
-    from ftpmc.synthesis import derived
+    if tops:
+        from ftpmc.synthesis import derived
 
-    return derived.checked(derived.with_tops(tree, tops) if tops else tree)
+        tree = derived.with_tops(tree, tops)
+    if origin.has_states:
+        from ftpmc.model.multistate.distributions import check_settings
+
+        check_settings(tree)
+    remarks = origin.remarks_on(tree)
+    return replace(tree, warnings=(*tree.warnings, *remarks)) if remarks else tree
 
 
 def limits_of(options: Options) -> Limits:

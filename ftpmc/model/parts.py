@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 from ftpmc.errors import Location, Notice
 from ftpmc.model.nodes import CONSTRAINTS, CommonCause, Environment, Event, Gate, SemanticsName
@@ -12,6 +13,13 @@ from ftpmc.model.nodes import CONSTRAINTS, CommonCause, Environment, Event, Gate
 
 class Origin:
     """What a tree can be derived from: a component model, a digraph or a multistate tree."""
+
+    has_states: ClassVar[bool] = False
+    """Whether the tree's events stand for the states of multistate events."""
+
+    def remarks_on(self, tree: Parts) -> list[Notice]:
+        """Return the warnings about settings of the derived tree that do not act as a user would expect."""
+        return []
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.errors import listed
 from ftpmc.formats import table
 from ftpmc.formats.mef.leftovers import leftovers
+from ftpmc.json_keys import OPTIONAL
 from ftpmc.runtime.files import Path, check_target, write_text
 from ftpmc.semantics.choice import semantics_of
-from ftpmc.semantics.figures import OPTIONAL
 
 _DRAWINGS = table.Format("svg", extensions=[".svg"]), table.Format("dot", extensions=[".gv"])
 FORMATS = (*table.WRITABLE, *(each.name for each in _DRAWINGS))

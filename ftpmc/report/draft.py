@@ -18,7 +18,7 @@ from ftpmc.model.tree import FaultTree, basic_events
 from ftpmc.report.blocks import Note, Section
 from ftpmc.semantics.choice import semantics_of
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.figures import Importance
+from ftpmc.semantics.structure import Importance
 
 R = TypeVar("R", bound=Result)
 

@@ -11,6 +11,7 @@ from ftpmc.analysis.optimize import has_alternatives
 from ftpmc.analysis.options import Options, Source, limits_of, read
 from ftpmc.analysis.results.base import Measured, Results, Table, meaning_of, verdict
 from ftpmc.errors import InputError, Notice
+from ftpmc.json_keys import OPTIONAL
 from ftpmc.limits import progress
 from ftpmc.model.evaluation import is_uncertain, needs_time
 from ftpmc.report.blocks import Note, Section
@@ -19,7 +20,6 @@ from ftpmc.report.page import page
 from ftpmc.report.parts import causes, data, events, model, over_time, repeat, variants
 from ftpmc.report.parts.verdict import conclude, examine
 from ftpmc.runtime.files import Path, check_target, write_text
-from ftpmc.semantics.figures import OPTIONAL
 from ftpmc.synthesis.digraph.model import Digraph
 
 _TITLES = {

@@ -33,7 +33,7 @@ def kind_of(tree: FaultTree, model: ModelType | None = None, needs: Needs | None
     """
     if model not in (None, "dtmc", "mdp", "ctmc"):
         raise InputError(f'the model type is "{model}", but must be dtmc, mdp or ctmc.')
-    if tree.origin is not None and _is_multistate(tree):
+    if tree.origin is not None and tree.origin.has_states:
         if model == "ctmc":
             raise InputError("a multistate tree has no time, so it has no CTMC. Use --model dtmc or mdp.")
         from ftpmc.semantics.multistate.semantics import Multistate
@@ -53,12 +53,6 @@ def kind_of(tree: FaultTree, model: ModelType | None = None, needs: Needs | None
     from ftpmc.semantics.boolean.independent import Boolean
 
     return Boolean
-
-
-def _is_multistate(tree: FaultTree) -> bool:
-    from ftpmc.model.multistate.tree import MultistateTree
-
-    return isinstance(tree.origin, MultistateTree)
 
 
 def _asks_about_time(tree: FaultTree, needs: Needs) -> bool:

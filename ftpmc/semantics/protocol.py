@@ -15,19 +15,7 @@ from ftpmc.limits import Limits
 from ftpmc.model.tree import FaultTree
 from ftpmc.query.measures import Measure
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.figures import (
-    Approximation,
-    Evaluation,
-    Figure,
-    Importance,
-    MinimalSets,
-    PrismModel,
-    Selection,
-    SetKind,
-    State,
-    StormPoint,
-    Unavailable,
-)
+from ftpmc.semantics.figures import Evaluation, Figure, PrismModel, State, StormPoint, Unavailable
 
 if TYPE_CHECKING:
     from ftpmc.model.quantities import Quantity
@@ -35,6 +23,7 @@ if TYPE_CHECKING:
     from ftpmc.query.question import ModelType, Question
     from ftpmc.query.requests import Request
     from ftpmc.semantics.grid import Grid, Span
+    from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
 
 _RUN = 1000
 

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
 
 from ftpmc.analysis.results.base import Cell, Measured, Table, enclosing
-from ftpmc.semantics.figures import OPTIONAL, Approximation, Importance, State
+from ftpmc.json_keys import OPTIONAL
+from ftpmc.semantics.figures import State
+from ftpmc.semantics.structure import Approximation, Importance
 
 IMPORTANCE_COLUMNS = "Birnbaum", "Criticality", "Fussell-Vesely", "Diagnostic", "RAW", "RRW"
 

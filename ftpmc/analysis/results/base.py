@@ -13,15 +13,12 @@ from html import escape
 from typing import Any, Generic, TypedDict, TypeVar, overload
 
 from ftpmc.errors import Notice, distinct
+from ftpmc.json_keys import HIDDEN, OPTIONAL
 from ftpmc.model.tree import FaultTree
 from ftpmc.query.measures import Measure
 from ftpmc.runtime.failure import Failure
-from ftpmc.semantics.figures import OPTIONAL
 
 Cell = str | int | float | bool | Fraction | None
-
-HIDDEN = {"json": "hidden"}
-"""Field metadata: for Python callers only, never in the JSON."""
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from ftpmc.analysis.results.base import HIDDEN, Measured, Table, method_notes, show, verdict
+from ftpmc.analysis.results.base import Measured, Table, method_notes, show, verdict
+from ftpmc.json_keys import HIDDEN, OPTIONAL
 from ftpmc.query.question import Question
-from ftpmc.semantics.figures import OPTIONAL, State
+from ftpmc.semantics.figures import State
 
 Answer = float | Fraction | bool | None
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ftpmc.analysis.results.base import Cell, Measured, Table, method_notes, show, verdict
+from ftpmc.json_keys import OPTIONAL
 from ftpmc.semantics.cross_check import close
-from ftpmc.semantics.figures import OPTIONAL, State
+from ftpmc.semantics.figures import State
 
 _CHOICES_SHOWN = 12
 _COLUMNS = "DTMC", "MDP min", "MDP max", "", "Engines"

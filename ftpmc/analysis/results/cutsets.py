@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ftpmc.analysis.results.base import Cell, Measured, Table, show
-from ftpmc.semantics.figures import OPTIONAL, SET_NAMES, CutSet, Omitted, State
+from ftpmc.json_keys import OPTIONAL
+from ftpmc.semantics.figures import State
+from ftpmc.semantics.structure import SET_NAMES, CutSet, Omitted
 
 _WIDEST = 12
 """Up to this many events, a table of vectors has a column for each."""

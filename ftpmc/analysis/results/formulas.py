@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ftpmc.analysis.results.base import HIDDEN, Measured, Results, Table, method_notes, verdict
+from ftpmc.analysis.results.base import Measured, Results, Table, method_notes, verdict
 from ftpmc.errors import InputError, suggestion
-from ftpmc.semantics.figures import OPTIONAL
+from ftpmc.json_keys import HIDDEN, OPTIONAL
 
 Expression = Any
 """A sympy expression."""

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ftpmc.analysis.results.base import HIDDEN, Result, Table
+from ftpmc.analysis.results.base import Result, Table
 from ftpmc.design.quantities import Method
+from ftpmc.json_keys import HIDDEN
 from ftpmc.model.tree import FaultTree
 
 _METHODS = {

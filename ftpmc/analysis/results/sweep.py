@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ftpmc.analysis.results.base import HIDDEN, Cell, Measured, Table, method_notes, show, verdict
+from ftpmc.analysis.results.base import Cell, Measured, Table, method_notes, show, verdict
+from ftpmc.json_keys import HIDDEN, OPTIONAL
 from ftpmc.query.measures import UNRELIABILITY
-from ftpmc.semantics.figures import OPTIONAL
 
 Triple = tuple[float | None, float | None, float | None]
 """The DTMC's figure, the least and the greatest."""

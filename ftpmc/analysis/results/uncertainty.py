@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ftpmc.analysis.results.base import Cell, Measured, Table, show
-from ftpmc.semantics.figures import OPTIONAL
+from ftpmc.json_keys import OPTIONAL
 
 
 @dataclass(frozen=True)

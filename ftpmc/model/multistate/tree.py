@@ -28,6 +28,8 @@ _LEVEL = re.compile(r"([^<>=]*?)(>=|<=|==|!=|[<>=])([^<>=]+)", re.DOTALL)
 class MultistateTree(Origin):
     """Events and gates with finitely many states. ``settings`` are keywords of the ``FaultTree``."""
 
+    has_states = True
+
     events: Sequence[StateEvent]
     gates: Sequence[StateGate]
     scenarios: Sequence[Scenario] = ()

@@ -16,7 +16,7 @@ from ftpmc.native.bdd.modular import TOP, ModularBdd
 from ftpmc.native.bdd.probability import probabilities
 from ftpmc.native.sets import fussell_vesely, minimal
 from ftpmc.native.weights import Weights
-from ftpmc.semantics.figures import Importance
+from ftpmc.semantics.structure import Importance
 
 
 @dataclass

@@ -23,22 +23,8 @@ from ftpmc.native.bdd.probability import probability
 from ftpmc.native.engine import Engine, Independent, Order, engine
 from ftpmc.native.weights import Weights
 from ftpmc.runtime.turns import in_turn
-from ftpmc.semantics.boolean import sets
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.figures import (
-    LAWS,
-    REWRITES,
-    Approximation,
-    Evaluation,
-    Figure,
-    Importance,
-    MinimalSets,
-    Precision,
-    PrismModel,
-    Selection,
-    SetKind,
-    StormPoint,
-)
+from ftpmc.semantics.figures import LAWS, REWRITES, Evaluation, Figure, Precision, PrismModel, StormPoint
 from ftpmc.semantics.protocol import Allowance, Pending, Static, Triple
 from ftpmc.semantics.untimed import Untimed
 
@@ -51,6 +37,7 @@ if TYPE_CHECKING:
     from ftpmc.query.question import ModelType, Question
     from ftpmc.semantics.boolean.storm_side import Models, StormSide
     from ftpmc.semantics.grid import Grid, Span
+    from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
 
 GIVE_UNKNOWNS = "Give events an interval, name environments, or use --spread."
 
@@ -62,7 +49,7 @@ _LARGE = 3_000_000
 
 
 class Boolean(Untimed):
-    """Storm on the scan of the events, against BDDs. Storm's side is imported late, as ``analyze`` never needs it."""
+    """Storm on the scan of the events, against BDDs. What only some verbs need is imported late, to start sooner."""
 
     description = (
         "Any number of basic events may occur at once. The DTMC has the nominal probabilities, and the MDP leaves "
@@ -168,6 +155,8 @@ class Boolean(Untimed):
         )
 
     def bracket(self, question: Question) -> tuple[float, float] | None:
+        from ftpmc.semantics.boolean import sets
+
         top, native = question.top, self.engine(question.top)
         if not question.about_top or question.mdp or not isinstance(native, Independent):
             return None
@@ -313,12 +302,14 @@ class Boolean(Untimed):
         return importance(self.resolved, top, self.independent_bdd(top), allowance(), self.context.warnings)
 
     def approximations(self, top: str, allowance: Allowance) -> Mapping[str, Approximation]:
+        from ftpmc.semantics.boolean import sets
+
         exact = float(probability(self.independent_bdd(top), Weights(self.resolved)))
-        return Approximation.of(
-            sets.approximations(self.resolved, top, allowance(), self.context.warnings), exact
-        )
+        return sets.approximations(self.resolved, top, exact, allowance(), self.context.warnings)
 
     def minimal_sets(self, top: str, selection: Selection) -> MinimalSets:
+        from ftpmc.semantics.boolean import sets
+
         self.context.warnings += sets.ignored(self.resolved, top, selection.kind)
         return sets.minimal_sets(self.resolved, top, selection, self.limits)
 

@@ -19,7 +19,15 @@ from ftpmc.native.sets.family import Family
 from ftpmc.native.sets.listing import Found, Listing
 from ftpmc.native.sets.of_tree import family_of
 from ftpmc.native.weights import Weights
-from ftpmc.semantics.figures import SET_NAMES, CutSet, MinimalSets, Omitted, Selection, SetKind
+from ftpmc.semantics.structure import (
+    SET_NAMES,
+    Approximation,
+    CutSet,
+    MinimalSets,
+    Omitted,
+    Selection,
+    SetKind,
+)
 
 
 def minimal_sets(tree: FaultTree, top: str, selection: Selection, limits: Limits) -> MinimalSets:
@@ -39,9 +47,9 @@ def minimal_sets(tree: FaultTree, top: str, selection: Selection, limits: Limits
 
 
 def approximations(
-    tree: FaultTree, top: str, limits: Limits, warnings: list[Notice]
-) -> dict[str, float | None]:
-    """Return the classical approximations, as far as they fit the limits."""
+    tree: FaultTree, top: str, exact: float, limits: Limits, warnings: list[Notice]
+) -> dict[str, Approximation]:
+    """Return the classical approximations of an ``exact`` probability, as far as they fit the limits."""
     warnings += ignored(tree, top, "cut_sets", weighted=True)
     if tree.exclusive:
         warnings.append(Notice("the Esary-Proschan value is no bound where events exclude each other."))
@@ -66,7 +74,7 @@ def approximations(
             remark = f'the approximations of "{top}" from {name} on did not fit the limits.'
             warnings.append(Notice(f"{remark} Give them longer with --timeout."))
             break
-    return found
+    return Approximation.of(found, exact)
 
 
 def has_bracket(tree: FaultTree, top: str) -> bool:

@@ -21,24 +21,12 @@ from ftpmc.query.requests import Request
 from ftpmc.query.statements import Statement, quote, tokens
 from ftpmc.semantics.boolean.independent import Boolean
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.figures import (
-    LAWS,
-    REWRITES,
-    Approximation,
-    Evaluation,
-    Figure,
-    Importance,
-    MinimalSets,
-    Precision,
-    PrismModel,
-    Selection,
-    SetKind,
-    State,
-)
+from ftpmc.semantics.figures import LAWS, REWRITES, Evaluation, Figure, Precision, PrismModel, State
 from ftpmc.semantics.multistate.storm_side import StormSide
 from ftpmc.semantics.multistate.subject import Subject
 from ftpmc.semantics.multistate.vectors import VectorFinder
 from ftpmc.semantics.protocol import Allowance, Pending, Static, Triple
+from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
 from ftpmc.semantics.untimed import Untimed
 from ftpmc.synthesis import derived
 

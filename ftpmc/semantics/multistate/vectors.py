@@ -11,8 +11,8 @@ from ftpmc.model.multistate.distributions import Probabilities
 from ftpmc.model.multistate.nodes import Level, StateEvent, StateGate
 from ftpmc.native.multistate.monotony import fall
 from ftpmc.native.multistate.vectors import Steps, Structure, Vectors, shallow_first
-from ftpmc.semantics.figures import CutSet, MinimalSets, Omitted, Selection
 from ftpmc.semantics.multistate.subject import Subject
+from ftpmc.semantics.structure import CutSet, MinimalSets, Omitted, Selection
 
 _LONG = 2_000
 """Operations beyond which the order of the scan, which takes deep events first, would cost their square."""

@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ftpmc.errors import Location
+from ftpmc.errors import Location, Notice, listed
 from ftpmc.model.nodes import CommonCause, Event
-from ftpmc.model.parts import Origin
+from ftpmc.model.parts import Origin, Parts
 from ftpmc.synthesis.components.logic import Formula
 
 Direction = Literal["input", "output", "both"]
@@ -101,3 +101,10 @@ class ComponentModel(Origin):
     def root(self) -> Component:
         """The system as a component."""
         return Component({}, (self.system,), location=self.location)
+
+    def remarks_on(self, tree: Parts) -> list[Notice]:
+        looped = [gate.name for gate in tree.gates if gate.mask == 0]
+        if not (tree.mask and looped):
+            return []
+        advice = "Give their causes a probability instead."
+        return [Notice(f"the mask is not applied on a feedback loop: {listed(looped)}. {advice}")]
