@@ -155,7 +155,7 @@ def _distinct(true: Columns, false: Columns, width: int) -> tuple[Columns, int]:
             row = counters[variable] = np.empty(2 * width, np.int32)
             row[:width], row[width:] = true.get(variable, 0), false.get(variable, 0)
     key = np.zeros(2 * width, np.uint64)
-    for row in (*np.packbits(table, axis=0), *counters.values()):
+    for row in (*_packed(table), *counters.values()):
         key = (key + row.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
     kept = np.unique(key, return_index=True)[1]
     table = table.take(kept, axis=1)
@@ -163,3 +163,19 @@ def _distinct(true: Columns, false: Columns, width: int) -> tuple[Columns, int]:
         variable: row for variable, row, used in zip(flags, table, table.max(axis=1), strict=True) if used
     }
     return columns | {variable: row[kept] for variable, row in counters.items() if row.any()}, len(kept)
+
+
+def _packed(table: Any) -> Any:
+    """Return each eight rows of flags as one row of bytes.
+
+    ``numpy.packbits`` gives the same bytes, but walks down the columns, which is slow on long rows.
+
+    >>> table = np.random.default_rng(1).random((19, 50)) < 0.5
+    >>> np.array_equal(_packed(table), np.packbits(table, axis=0))
+    True
+    """
+    packed = np.zeros((math.ceil(len(table) / 8), table.shape[1]), np.uint8)
+    for bit in range(8):
+        rows = table[bit::8].view(np.uint8)
+        packed[: len(rows)] |= rows * np.uint8(128 >> bit)
+    return packed
