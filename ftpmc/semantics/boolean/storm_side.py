@@ -93,10 +93,11 @@ class StormSide:
         text = model.text(mdp, solved=solved) if isinstance(model, IndependentModel) else model.text(mdp)
         pending = ask(self._context, text, questions, "exact" if exact else "float", states)
         uses, objection = self._rests_on([label.name or top for label in labels])
+        scale = Fraction(model.scale(mdp))
 
         def finished(figure: Figure) -> Figure:
             if isinstance(figure.value, float | Fraction):
-                figure = replace(figure, value=figure.value * Fraction(model.scale(mdp)))
+                figure = replace(figure, value=figure.value * scale)
             return replace(figure, uses=uses, objection=objection)
 
         return lambda: list(map(finished, pending()))
