@@ -31,10 +31,15 @@ def largest_first(block: Block) -> tuple[int, ...]:
     return depth_first(block, below, lambda node, _: (-below[node].bit_count(),))
 
 
+def has_table(block: Block) -> bool:
+    """Return whether a block is of a size for ``by_completion``, which keeps a table of gates by leaves."""
+    return len(block.leaves) > _SMALL and len(block.leaves) * len(block.gates) <= _LARGEST_TABLE
+
+
 def _orders(block: Block) -> Iterator[tuple[int, ...]]:
     below = leaves_below(block)
     size = {node: leaves.bit_count() for node, leaves in below.items()}
-    tabular = len(block.leaves) > _SMALL and len(block.leaves) * len(block.gates) <= _LARGEST_TABLE
+    tabular = has_table(block)
 
     def overlapping(tie: Callable[[int], float]) -> tuple[int, ...]:
         return depth_first(block, below, lambda node, new: (new / size[node], tie(node)))

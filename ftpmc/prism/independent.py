@@ -13,16 +13,13 @@ from ftpmc.logic.unknowns import Unknowns
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Constants, Free, Solved
 from ftpmc.prism.names import Names
-from ftpmc.prism.scan.layout import lay_out
+from ftpmc.prism.scan.layout import Layout
 from ftpmc.prism.scan.plan import OUTERMOST, Tuning, make_plan
 from ftpmc.templating import render
 
 
 class IndependentModel:
-    """The scan of a resolved tree that keeps the ``observed`` labels, as a DTMC or an MDP.
-
-    ``most`` is the number of states up to which they are counted.
-    """
+    """The scan of a resolved tree that keeps the ``observed`` labels, as a DTMC or an MDP."""
 
     def __init__(
         self,
@@ -32,14 +29,14 @@ class IndependentModel:
         limits: Limits,
         free: Free,
         tuning: Tuning,
-        most: float,
     ) -> None:
         self.tree, self.top, self.names = tree, top, Names(tree.nodes)
         self.observed = sorted(set(observed) - {DONE}) or [TOP]
         self._free = free
         lowering = Lowering(tree, open_masks=free.open_masks(tree))
         roots = [lower(label, lowering, top) for label in self.observed]
-        self.plan = make_plan(lowering.circuit, roots, Unknowns.of(tree), limits, tuning, most)
+        self.plan = make_plan(lowering.circuit, roots, Unknowns.of(tree), limits, tuning)
+        self._layout = Layout(self.plan, limits)
 
     def with_numbers(self, tree: FaultTree) -> IndependentModel:
         """Return the same scan for a tree that has other numbers, and the same draws."""
@@ -58,7 +55,7 @@ class IndependentModel:
     def text(self, mdp: bool, module: int = OUTERMOST, solved: Solved | None = None) -> str:
         """Return the whole model, or one module as a model of its own, with ``solved`` ones as constants."""
         constants = Constants(self.tree, self.names, mdp, self._free)
-        scan = lay_out(self.plan, constants, module=module, solved=solved)
+        scan = self._layout.module(constants, module=module, solved=solved)
         labels = list(zip(self.observed if module == OUTERMOST else [TOP], scan.results, strict=True))
         return render(
             "independent.pm.j2",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from ftpmc.limits import Limits
@@ -23,11 +22,10 @@ def encode(
     limits: Limits,
     *,
     free: Free | None = None,
-    most: float = math.inf,
 ) -> Encoding:
     """Return the model of a resolved tree with the observed labels. ``text(mdp)`` gives it in PRISM.
 
-    ``free`` names what stays an undefined constant. States are counted up to ``most``.
+    ``free`` names what stays an undefined constant.
     """
     kind = PropagationModel if tree.semantics == "propagation" else IndependentModel
-    return kind(tree, top, observed, limits, free or Free(), plan.TUNING, most)
+    return kind(tree, top, observed, limits, free or Free(), plan.TUNING)

@@ -17,7 +17,7 @@ from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Constants, Free
 from ftpmc.prism.independent import label_rows
 from ftpmc.prism.names import Names
-from ftpmc.prism.scan.layout import lay_out
+from ftpmc.prism.scan.layout import Layout
 from ftpmc.prism.scan.plan import ScanPlan, Tuning, make_plan
 from ftpmc.templating import render
 
@@ -44,12 +44,11 @@ class PropagationModel:
         limits: Limits,
         free: Free,
         tuning: Tuning,
-        most: float,
     ) -> None:
         self.tree, self.top, self.names = tree, top, Names(tree.nodes)
         self.observed = sorted({*observed, TOP, MASKED} - {DONE})
         self.routes = Routes(tree, top)
-        self._free, self._limits, self._tuning, self._most = free, limits, tuning, most
+        self._free, self._limits, self._tuning = free, limits, tuning
         self._plans: dict[str, ScanPlan] = {}
         below = {node.name for node in self.routes.nodes}
         for label in self.observed:
@@ -97,7 +96,7 @@ class PropagationModel:
         places += [way for fork in forks for way in fork["ways"]]
         gates = [self._gate(gate, constants, trials, seen) for gate in routes.gates]
         scans = [
-            {"number": number, "name": name, "module": lay_out(self._plan(name), constants, name)}
+            {"number": number, "name": name, "module": Layout(self._plan(name), self._limits).module(constants, name)}
             for name, number in trials.items()
         ]
         start = self._start(constants, seen)
@@ -127,7 +126,7 @@ class PropagationModel:
             lowering = Lowering(self.tree, open_masks=self._free.open_masks(self.tree))
             root, unknowns = lowering.literal(gate), Unknowns.of(self.tree)
             self._plans[gate] = make_plan(
-                lowering.circuit, [root], unknowns, self._limits, self._tuning, self._most
+                lowering.circuit, [root], unknowns, self._limits, self._tuning
             )
         return self._plans[gate]
 

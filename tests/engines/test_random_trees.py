@@ -20,12 +20,14 @@ pytestmark = pytest.mark.usefixtures("shared_storm")
 
 SEEDS = range(int(os.environ.get("FTPMC_SEEDS", "40")))
 
-# Small trees go through every device that large ones need: folding, skipping, stages and modules.
+# Small trees go through every device that large ones need: folding, skipping, stages, modules and registers.
 TUNINGS = [
     TUNING,
     Tuning(verbatim=0, split=0),
     Tuning(verbatim=0, fold=0, stage=0, lookahead=2, split=0, steps=2),
     Tuning(verbatim=0, fold=2, stage=8, split=10**9),
+    Tuning(verbatim=0, fold=0, registers=0, split=0),
+    Tuning(verbatim=0, fold=2, registers=0, bands=0, split=10**9),
 ]
 
 

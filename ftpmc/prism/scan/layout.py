@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import TYPE_CHECKING
 
+from ftpmc.limits import Limits
 from ftpmc.logic.circuit import TRUE
+from ftpmc.logic.modules import Block
 from ftpmc.prism.constants import Case, Constants, Solved
 from ftpmc.prism.scan.plan import OUTERMOST, ScanPlan
 from ftpmc.prism.scan.steps import Scan, Stage, Step
 from ftpmc.prism.terms import Term, Value, choice, conjunction, negation, shared_terms
+
+if TYPE_CHECKING:
+    from ftpmc.prism.scan.registers import RegisterScan
 
 _NAMED_SIZE = {True: 3, False: 16}
 """The size above which a repeated term is named. Storm's parser is quadratic in the number of formulas."""
@@ -37,6 +44,16 @@ class Draw:
     false: Update
     stages: Sequence[tuple[int, Update]]
     skip: Update | None
+    action: str = ""
+
+
+@dataclass(frozen=True)
+class Band:
+    """The steps from ``first`` to ``last`` share an action, which a module of its own allows only then."""
+
+    action: str
+    first: int
+    last: int
 
 
 @dataclass(frozen=True)
@@ -52,7 +69,10 @@ class Tracked:
 
 @dataclass(frozen=True)
 class Module:
-    """``results`` are the final values of the roots; ``flags`` the variables that hold them or carry signals."""
+    """``results`` are the final values of the roots; ``flags`` the variables that hold them or carry signals.
+
+    Where the variables are ``shared``, no gate has its own, and the flags are the registers.
+    """
 
     name: str
     step: str
@@ -62,25 +82,88 @@ class Module:
     formulas: Sequence[Term]
     draws: Sequence[Draw]
     results: Sequence[Value]
+    shared: bool = False
+    bands: Sequence[Band] = ()
+    band_module: str = ""
 
 
-def lay_out(
-    plan: ScanPlan,
-    constants: Constants,
-    scope: str = "",
-    module: int = OUTERMOST,
-    solved: Solved | None = None,
-) -> Module:
-    """Return the PRISM module for a plan, or for one of its modules. ``scope`` keeps several apart."""
-    circuit, names, solved = plan.circuit, constants.names, solved or {}
-    block, order = plan.flatten(module, solved)
-    unnamed: dict[int, str] = {}
+class Layout:
+    """Lays out the modules of one plan. What does not depend on the tree's numbers is worked out once."""
 
-    def title(node: int) -> str:
+    def __init__(self, plan: ScanPlan, limits: Limits) -> None:
+        self._plan, self._limits = plan, limits
+        self._scans: dict[tuple[int, frozenset[int]], RegisterScan | None] = {}
+
+    def module(
+        self, constants: Constants, scope: str = "", module: int = OUTERMOST, solved: Solved | None = None
+    ) -> Module:
+        """Return the PRISM module for the plan, or for one of its modules. ``scope`` keeps several apart."""
+        plan, solved = self._plan, solved or {}
+        block, order = plan.flatten(module, solved)
+        leaves, states = _Leaves(plan, constants, scope, solved), plan.network_states(module, solved)
+        if plan.tuning.registers < states < math.inf:
+            from ftpmc.prism.scan.registers import register_scan
+
+            if (key := (module, frozenset(solved))) not in self._scans:
+                self._scans[key] = register_scan(
+                    block, order, lambda number: leaves.own(f"r{number}"), self._limits
+                )
+            if (scan := self._scans[key]) is not None:
+                return _with_registers(scan, order, leaves, banded=states > plan.tuning.bands)
+        return _with_gates(plan, block, order, leaves)
+
+
+class _Leaves:
+    """The names and the distributions of what one module draws."""
+
+    def __init__(self, plan: ScanPlan, constants: Constants, scope: str, solved: Solved) -> None:
+        self._circuit, self._constants, self._solved = plan.circuit, constants, solved
+        self.names, self.scope = constants.names, scope
+        self._unnamed: dict[int, str] = {}
+
+    def title(self, node: int) -> str:
+        """Return what comments call a node."""
+        circuit = self._circuit
         if node in circuit.variables:
             variable = circuit.variables[node]
+            if variable.kind == "event" and self._is_exclusive(variable.name):
+                return f"{variable.name} drawn"
             return variable.name + {"event": "", "pass": " unmasked", "order": " in order"}[variable.kind]
-        return circuit.names.get(node) or unnamed.setdefault(node, f"part {len(unnamed) + 1}")
+        return circuit.names.get(node) or self._unnamed.setdefault(node, f"part {len(self._unnamed) + 1}")
+
+    def _is_exclusive(self, name: str) -> bool:
+        """Whether an event only occurs if it is drawn and none before it in its group is."""
+        return self._constants.tree.group_of.get(name, [name])[0] != name
+
+    def own(self, word: str) -> str:
+        """Return an identifier that belongs to this module."""
+        return self.names.identifier(word, *([self.scope] if self.scope else []))
+
+    def draw(self, number: int, leaf: int, true: Update, false: Update) -> Draw:
+        """Return the draw of a leaf, as one command that is never skipped."""
+        circuit, title = self._circuit, self.title(leaf)
+        kind = "variable" if leaf in circuit.variables else "module" if leaf in self._solved else "fold"
+        cases = self._constants.cases(circuit, leaf, title, self._solved, self.scope)
+        return Draw(number, kind, title, True, cases, true, false, (), None)
+
+
+def _with_registers(scan: RegisterScan, order: Sequence[int], leaves: _Leaves, banded: bool) -> Module:
+    draws = [
+        leaves.draw(number, leaf, Update(number + 1, true), Update(number + 1, false))
+        for number, (leaf, (true, false)) in enumerate(zip(order, scan.draws, strict=True), 1)
+    ]
+    bands = []
+    if banded:
+        length = math.isqrt(2 * len(draws)) + 1
+        for first in range(1, len(draws) + 1, length):
+            bands.append(Band(leaves.own(f"draws{len(bands) + 1}"), first, first + length - 1))
+        draws = [replace(draw, action=bands[at // length].action) for at, draw in enumerate(draws)]
+    module = Module(leaves.own("sweep"), leaves.own("step"), len(draws) + 1, (), scan.registers, (), draws, scan.results)
+    return replace(module, shared=True, bands=bands, band_module=leaves.own("bands"))
+
+
+def _with_gates(plan: ScanPlan, block: Block, order: Sequence[int], leaves: _Leaves) -> Module:
+    names, scope, title = leaves.names, leaves.scope, leaves.title
 
     @cache
     def identifier(role: str, key: int) -> str:
@@ -113,19 +196,11 @@ def lay_out(
         formulas += shared_terms(values, partial(formula_name, number), _NAMED_SIZE[plan.verbatim])
         skips = not plan.verbatim and step.watchers is not None
         window = slice(index, index + plan.tuning.lookahead + 1)
-        draws.append(
-            Draw(
-                number,
-                "variable" if step.leaf in circuit.variables else "module" if step.leaf in solved else "fold",
-                title(step.leaf),
-                scan.needed(step.watchers) if skips else True,
-                constants.cases(circuit, step.leaf, title(step.leaf), solved, scope),
-                firsts[0],
-                firsts[1],
-                stages,
-                _skip(scan, steps[window], numbers[window]) if skips else None,
-            )
-        )
+        draw = replace(leaves.draw(number, step.leaf, *firsts), stages=stages)
+        if skips:
+            skip = _skip(scan, steps[window], numbers[window])
+            draw = replace(draw, needed=scan.needed(step.watchers), skip=skip)
+        draws.append(draw)
     gates = [
         Tracked(
             scan.variable(gate),
@@ -140,9 +215,7 @@ def lay_out(
     results: list[Value] = [root == TRUE if root <= TRUE else identifier("is", root) for root in block.roots]
     flags = [result for result in dict.fromkeys(results) if isinstance(result, str)]
     flags += [identifier("carry", number + 1) for number in range(scan.carries)]
-    scoped = [scope] if scope else []
-    name, counter = names.identifier("sweep", *scoped), names.identifier("step", *scoped)
-    return Module(name, counter, numbers[-1], gates, flags, formulas, draws, results)
+    return Module(leaves.own("sweep"), leaves.own("step"), numbers[-1], gates, flags, formulas, draws, results)
 
 
 def _skip(scan: Scan, steps: Sequence[Step], numbers: Sequence[int]) -> Update:

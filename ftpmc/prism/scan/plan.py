@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+from ftpmc.graphs import closure
 from ftpmc.limits import Limits
 from ftpmc.logic.circuit import Circuit, Variable
 from ftpmc.logic.modules import Block, block, find_modules, module_blocks
-from ftpmc.logic.orders import candidates, largest_first
+from ftpmc.logic.orders import largest_first
 from ftpmc.logic.rewrite import bundle, simplify
 from ftpmc.logic.unknowns import Unknowns
 
@@ -30,6 +30,10 @@ class Tuning:
     """The expanded size of expressions at which a step goes on in a further stage."""
     lookahead: int = 16
     """The most unneeded draws that are skipped in one step."""
+    registers: int = 200
+    """The number of states from which a module is written with shared variables, for speed and not to be read."""
+    bands: int = 20_000
+    """The number of states from which its commands are grouped under actions, so that Storm tries fewer."""
     split: int = 2000
     """The number of states from which Storm checks the modules of a tree one by one."""
     steps: int = 150
@@ -44,7 +48,7 @@ class ScanPlan:
     """A circuit cut into modules, inner ones first and ``OUTERMOST`` last, each with its leaves' order.
 
     ``folded`` gates are drawn in one step, with a probability that is a constant expression.
-    ``states`` are estimates for each module on its own; infinity is "too many to count".
+    ``states`` are those of each module on its own; infinity is "too many to count".
     ``networks`` are the modules with more than one gate of their own.
     """
 
@@ -67,6 +71,11 @@ class ScanPlan:
             else:
                 order.append(leaf)
         return block(self.circuit, self.roots if module == OUTERMOST else [2 * module], set(order)), order
+
+    def network_states(self, module: int = OUTERMOST, solved: Collection[int] = ()) -> float:
+        """Return the states of the networks that a module's own model scans, each counted on its own."""
+        inside = closure([module], lambda m: [x for x in self.orders[m] if x in self.orders and x not in solved])
+        return sum(self.states[each] for each in inside if each in self.networks)
 
     def worth_solving(self) -> list[int]:
         """Return the modules that are better checked on their own, inner ones first.
@@ -96,16 +105,15 @@ def make_plan(
     unknowns: Unknowns,
     limits: Limits,
     tuning: Tuning = TUNING,
-    most: float = math.inf,
 ) -> ScanPlan:
-    """Return the plan for a scan that finds the root literals. States are counted up to ``most``."""
+    """Return the plan for a scan that finds the root literals."""
     whole = block(circuit, roots)
     if len(whole.leaves) <= tuning.verbatim and len(whole.gates) <= 4 * tuning.verbatim:
         orders = {OUTERMOST: largest_first(whole)}
         return ScanPlan(
             circuit, tuple(roots), True, frozenset(), dict(orders), {OUTERMOST: 0}, frozenset(), tuning
         )
-    from ftpmc.prism.scan.states import smallest
+    from ftpmc.prism.scan.search import smallest
 
     circuit, literals = bundle(*simplify(circuit, roots), max(2, tuning.fold))
     folded = _foldable(circuit, literals, unknowns, tuning.fold)
@@ -122,9 +130,7 @@ def make_plan(
             plan.orders[module] = sorted(part.leaves, key=lambda leaf: leaf not in blocks)
             plan.states[module] = 2 * len(part.leaves)
         else:
-            plan.orders[module], plan.states[module] = smallest(
-                part, candidates(part), tuning.stage, most, limits
-            )
+            plan.orders[module], plan.states[module] = smallest(part, limits)
     return plan
 
 

@@ -93,7 +93,7 @@ class Boolean(Untimed):
 
             if self._models:
                 return self._storm_side.model(top, labels)
-            return encode(self.resolved, top, list(labels), self.limits, most=0)
+            return encode(self.resolved, top, list(labels), self.limits)
 
         return cache(lambda node: model().order(node))
 
@@ -195,7 +195,7 @@ class Boolean(Untimed):
             named = [
                 Label("node", name) if name in tree.nodes else vocabulary.require(name) for name in observe
             ]
-            encoding = encode(tree, top, [TOP, *(named or self.free_labels(top))], self.limits, most=_LARGE)
+            encoding = encode(tree, top, [TOP, *(named or self.free_labels(top))], self.limits)
             self.remark_on(encoding, mdp)
             properties = library.untimed_file(tree, top, encoding.observed, vocabulary, mdp)
             models.append(PrismModel(top, "mdp" if mdp else "dtmc", encoding.text(mdp), properties))

@@ -70,7 +70,7 @@ class StormSide:
         if isinstance(model, IndependentModel):
             return model.with_numbers(tree)
         if model is None or model.tree is not tree:
-            model = self._models[key] = encode(tree, top, list(kept), self._context.limits, most=self._most)
+            model = self._models[key] = encode(tree, top, list(kept), self._context.limits)
         return model
 
     def start(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
