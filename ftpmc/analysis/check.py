@@ -10,14 +10,14 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Unpack, overload
 
-from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.options import Options, Source, opened, require_encoding
 from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.results.check import CheckResult, StateCheck, as_answer
 from ftpmc.analysis.results.formulas import FormulaResult
-from ftpmc.errors import Topic
+from ftpmc.errors import InputError, Topic
 from ftpmc.formats.text import read_text
 from ftpmc.model.tree import FaultTree
-from ftpmc.query.question import ModelType, Question
+from ftpmc.query.question import EncodingName, ModelType, Question
 from ftpmc.query.requests import Request, needs_of, requests_in
 from ftpmc.runtime.files import Path
 from ftpmc.runtime.turns import require_some
@@ -36,6 +36,7 @@ def check(
     props: Path | Sequence[Path] = (),
     model: ModelType | None = None,
     exact: bool = False,
+    encoding: EncodingName | None = None,
     symbolic: None = None,
     **options: Unpack[Options],
 ) -> Results[CheckResult]: ...
@@ -47,6 +48,7 @@ def check(
     props: Path | Sequence[Path] = (),
     model: ModelType | None = None,
     exact: bool = False,
+    encoding: EncodingName | None = None,
     symbolic: str | Sequence[str],
     **options: Unpack[Options],
 ) -> Results[FormulaResult]: ...
@@ -57,6 +59,7 @@ def check(
     props: Path | Sequence[Path] = (),
     model: ModelType | None = None,
     exact: bool = False,
+    encoding: EncodingName | None = None,
     symbolic: str | Sequence[str] | None = None,
     **options: Unpack[Options],
 ) -> Results[CheckResult] | Results[FormulaResult]:
@@ -65,7 +68,8 @@ def check(
     ``properties`` are PCTL, or names from the library such as ``"contribution:X3"``; ``props`` are files
     of queries. Without either, the query is the top event's probability. ``model`` is by default what each
     query needs. With ``exact``, both sides work in rationals and must be equal. With ``symbolic``, such as
-    ``"mask,X3"``, the answers are sympy expressions in those names, and must be identical.
+    ``"mask,X3"``, the answers are sympy expressions in those names, and must be identical. ``encoding`` is as
+    in ``compile``.
 
     >>> [result] = ftpmc.check("cardiac_assist", "unreliability:1")
     >>> round(result.storm, 6), result.agree, result.measure, result.shared
@@ -77,12 +81,15 @@ def check(
     """
     with opened(source, options) as (tree, context):
         requests = _requests(properties, [props] if isinstance(props, str | os.PathLike) else props)
+        encoding = require_encoding(encoding)
         if symbolic is not None:
+            if encoding == "plain":
+                raise InputError("--symbolic needs the compact encoding. Leave out --encoding.")
             from ftpmc.analysis.formulas import check_formulas
 
             return check_formulas(tree, context, requests, symbolic, model)
         context.storm()  # it loads while the native engine does
-        return Results(_check(tree, context, requests, model, exact), context.warnings)
+        return Results(_check(tree, context, requests, model, exact, encoding), context.warnings)
 
 
 def _requests(properties: Sequence[str], files: Sequence[Path]) -> list[Request]:
@@ -96,12 +103,19 @@ def _requests(properties: Sequence[str], files: Sequence[Path]) -> list[Request]
 
 
 def _check(
-    tree: FaultTree, context: Context, requests: Sequence[Request], model: ModelType | None, exact: bool
+    tree: FaultTree,
+    context: Context,
+    requests: Sequence[Request],
+    model: ModelType | None,
+    exact: bool,
+    encoding: EncodingName | None,
 ) -> tuple[CheckResult, ...]:
     """Each request gets the semantics that it would get alone."""
     wanted: Sequence[Request | None] = requests or [None]
     kinds = [(each, kind_of(tree, model, None if each is None else needs_of(each))) for each in wanted]
     made = {kind: kind(tree, context) for kind in dict.fromkeys(kind for _, kind in kinds)}
+    for semantics in made.values():
+        semantics.use_encoding(encoding)
     asked = [
         (made[kind], question)
         for top in tree.roots

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from ftpmc.analysis.options import names_in
 from ftpmc.analysis.results.base import Meaning, Results, meaning_of
 from ftpmc.analysis.results.formulas import FormulaResult, Formulas
 from ftpmc.errors import InputError, LimitError, Topic
@@ -152,12 +153,10 @@ def solve(
 
 
 def _names(tree: FaultTree, given: Sequence[str]) -> list[str]:
-    """Return the names in lists with commas. A name that has a comma of its own is given alone."""
+    """Return the names of the symbols, with "all" written out."""
     names = []
-    for text in map(str, given):
-        whole = text in tree.nodes or text.partition(":")[2] in tree.nodes
-        for name in [text] if whole else filter(None, map(str.strip, text.split(","))):
-            names += _every_event(tree) if name == "all" and name not in tree.nodes else [name]
+    for name in names_in(given, tree):
+        names += _every_event(tree) if name == "all" and name not in tree.nodes else [name]
     if not names:
         raise InputError("--symbolic names nothing. List the symbols, as in --symbolic mask,X3.")
     return list(dict.fromkeys(names))

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, TypedDict, Unpack, cast
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
 
+from ftpmc.errors import InputError
 from ftpmc.formats import load as files
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from ftpmc.model.nodes import SemanticsName
@@ -14,6 +15,9 @@ from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
 from ftpmc.runtime.watchdog import enforced
 from ftpmc.semantics.context import Context
+
+if TYPE_CHECKING:
+    from ftpmc.query.question import EncodingName
 
 Source = FaultTree | Path | Sequence[Path]
 """A tree, a file, the name of a case study, or several files that make one model."""
@@ -79,6 +83,22 @@ def configure(source: Source, options: Options) -> FaultTree:
         check_settings(tree)
     remarks = origin.remarks_on(tree)
     return replace(tree, warnings=(*tree.warnings, *remarks)) if remarks else tree
+
+
+def require_encoding(encoding: EncodingName | None) -> EncodingName | None:
+    """Return the name of an encoding, or raise ``InputError`` if there is none such."""
+    if encoding not in (None, "plain", "compact"):
+        raise InputError(f'the encoding is "{encoding}", but must be plain or compact.')
+    return encoding
+
+
+def names_in(lists: Sequence[str], tree: FaultTree) -> list[str]:
+    """Return the names in lists with commas. A node whose name has a comma of its own is given alone."""
+    names: list[str] = []
+    for text in map(str, lists):
+        whole = text in tree.nodes or text.partition(":")[2] in tree.nodes
+        names += [text] if whole else filter(None, map(str.strip, text.split(",")))
+    return list(dict.fromkeys(names))
 
 
 def limits_of(options: Options) -> Limits:

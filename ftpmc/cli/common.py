@@ -41,6 +41,15 @@ def add_model_type(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    """Add ``--encoding``."""
+    parser.add_argument(
+        "--encoding",
+        choices=("plain", "compact"),
+        help="a module for each event, or a scan with far fewer states (default: plain up to 16 draws)",
+    )
+
+
 def options_of(arguments: argparse.Namespace) -> Options:
     """Return the common options as a verb takes them."""
     return Options(

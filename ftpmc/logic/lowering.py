@@ -33,6 +33,7 @@ class Lowering:
         self.circuit = Circuit() if circuit is None else circuit
         self._structural = structural
         self._masks = masks and not structural
+        self._naming = masks
         self._open_masks = open_masks
         self._literals: dict[str, int] = {}
         self._ordered: dict[str, str] = {}
@@ -44,13 +45,18 @@ class Lowering:
             for node in self.tree.below([name]):
                 if node.name not in self._literals:
                     lowered = self._gate(node) if isinstance(node, Gate) else self._event(node)
-                    self._literals[node.name] = self.circuit.name(lowered, node.name)
+                    self._literals[node.name] = self.circuit.name(
+                        lowered, node.name if self._naming else None
+                    )
         return self._literals[name]
 
     def masked(self, top: str) -> int:
         """Return the literal that is true when only masks keep the top event from occurring."""
-        unmasked = Lowering(self.tree, self.circuit, masks=False).literal(top)
-        return self.circuit.all_of([unmasked, self.literal(top) ^ 1])
+        unmasked = Lowering(self.tree, self.circuit, masks=False)
+        literal = self.circuit.all_of([unmasked.literal(top), self.literal(top) ^ 1])
+        for name, own in unmasked._literals.items():  # those that no mask affects have their names by now
+            self.circuit.name(own, f"{name} without masks")
+        return self.circuit.name(literal, "masked")
 
     def _event(self, event: Event) -> int:
         if event.house is not None:

@@ -12,6 +12,7 @@ from ftpmc.model.exact import Rounded
 from ftpmc.model.nodes import Environment, Event, Gate
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.names import Names
+from ftpmc.prism.numbers import Numbers
 from ftpmc.prism.terms import Term, Value, total
 
 End = Literal["", "low", "high"]
@@ -28,11 +29,30 @@ _OPPOSITE: dict[End, End] = {"": "", "low": "high", "high": "low"}
 
 @dataclass(frozen=True)
 class Free:
-    """What is left as an undefined constant: events' probabilities, gates' own masks, the tree's mask."""
+    """What is left as an undefined constant: events' probabilities, gates' own masks, the tree's mask.
+
+    ``others`` are the identifiers of further constants, on which nothing but their own line depends.
+    """
 
     events: frozenset[str] = frozenset()
     gates: frozenset[str] = frozenset()
     mask: bool = False
+    others: frozenset[str] = frozenset()
+
+    def __or__(self, other: Free) -> Free:
+        return Free(
+            self.events | other.events,
+            self.gates | other.gates,
+            self.mask or other.mask,
+            self.others | other.others,
+        )
+
+    def identifiers(self, names: Names) -> list[str]:
+        """Return the names of the constants."""
+        own = [
+            names.identifier(p, x) for p, group in (("p", self.events), ("mask", self.gates)) for x in group
+        ]
+        return [*own, *self.others, "mask"] if self.mask else [*own, *self.others]
 
     def open_masks(self, tree: FaultTree) -> frozenset[str]:
         """Return the gates that need a mask in the model even where it is 0."""
@@ -51,12 +71,16 @@ class Constant:
 
 @dataclass(frozen=True)
 class Case:
-    """One distribution of a draw. ``environment`` is its number, or 0 for all."""
+    """One distribution of a draw. ``environment`` is its number, or 0 for all.
+
+    ``possible`` says of both branches whether their probability can be other than 0.
+    """
 
     environment: int
     end: End
     true: Value
     false: Value
+    possible: tuple[bool, bool] = True, True
 
 
 @dataclass
@@ -71,6 +95,7 @@ class Constants:
         default_factory=lambda: {"events": {}, "masks": {}, "derived": {}}
     )
     uses_environments: bool = False
+    numbers: Numbers = field(default_factory=Numbers)
     _lefts: dict[tuple[str, ...], list[Value]] = field(default_factory=dict)
 
     def cases(
@@ -85,16 +110,21 @@ class Constants:
                 end: self._pair(name, end, (scope, leaf), pair, "from Storm, on this module alone")
                 for end, pair in solved[leaf].items()
             }
-            return [Case(0, end, *pair) for end, pair in pairs.items()]
+            return [self.case(0, end, *pair) for end, pair in pairs.items()]
         nodes = circuit.cone([2 * leaf])
         chosen = self.mdp and any(
             unknowns.is_chosen(circuit.variables[n]) for n in nodes if n in circuit.variables
         )
         ends: Sequence[End] = ("low", "high") if chosen else ("",)
         return [
-            Case(0, end, *self._pair(name, end, (scope, leaf), self._fold(circuit, 2 * leaf, end)))
+            self.case(0, end, *self._pair(name, end, (scope, leaf), self._fold(circuit, 2 * leaf, end)))
             for end in ends
         ]
+
+    def case(self, environment: int, end: End, true: Value, false: Value) -> Case:
+        """Return one distribution of a draw."""
+        possible = self.numbers.is_possible(true), self.numbers.is_possible(false)
+        return Case(environment, end, true, false, possible)
 
     def variable_cases(self, variable: Variable) -> list[Case]:
         """Return the distributions of a variable: by environment if it is overridden, by end in an MDP."""
@@ -109,7 +139,7 @@ class Constants:
                 variable.kind == "event" and unknowns.varies(variable.name, environment)
             )
             ends: Sequence[End] = ("low", "high") if self.mdp and varies else ("",)
-            found += [Case(number, end, *self._probability(variable, end, environment)) for end in ends]
+            found += [self.case(number, end, *self._probability(variable, end, environment)) for end in ends]
         return found
 
     def probability(self, name: str, end: End = "", environment: Environment | None = None) -> str:
@@ -121,14 +151,15 @@ class Constants:
             return self._declare(
                 "events", identifier, environment.events[name], f"{name} in {environment.name}"
             )
-        value: Value | None = float(event.house) if event.house is not None else event.probability
+        value: Value = float(event.house) if event.house is not None else event.probability or 0.0
         if isinstance(value, Rounded):
             value = Term("over", f"{value.exact.numerator}.0", f"{value.exact.denominator}.0")
         nominal = self._declare(
             "events",
             self.names.identifier("p", name),
-            None if name in self.free.events else value,
+            value,
             f"{name}: {event.label}" if event.label else name if self.names.stem(name) != name else "",
+            name in self.free.events,
         )
         if not end or not Unknowns.of(self.tree).varies(name, environment):
             return nominal
@@ -136,7 +167,7 @@ class Constants:
             low, high = event.interval
             return self._declare("events", self.names.identifier(end, name), high if end == "high" else low)
         spread = self._declare(
-            "masks", "spread", self.tree.spread, "the factor by which a probability may be off"
+            "masks", "spread", self.tree.spread or 1, "the factor by which a probability may be off"
         )
         bound = (
             Term("over", nominal, spread) if end == "low" else Term("min", 1, Term("times", nominal, spread))
@@ -145,11 +176,11 @@ class Constants:
 
     def mask(self, gate: Gate) -> str:
         """Return the constant for a gate's mask."""
-        value: Value | None = None if gate.name in self.free.gates else self.tree.mask_of(gate)
-        if value is not None and gate.mask is None and not gate.auxiliary:
-            common = None if self.free.mask else self.tree.mask
-            value = self._declare("masks", "mask", common, "for every gate without its own")
-        return self._declare("masks", self.names.identifier("mask", gate.name), value)
+        value: Value = self.tree.mask_of(gate)
+        is_open = gate.name in self.free.gates
+        if not is_open and gate.mask is None and not gate.auxiliary:
+            value = self._declare("masks", "mask", value, "for every gate without its own", self.free.mask)
+        return self._declare("masks", self.names.identifier("mask", gate.name), value, is_open=is_open)
 
     def environments(self) -> list[dict[str, object]]:
         """Return the environments to choose from; none if no draw depends on them."""
@@ -159,12 +190,20 @@ class Constants:
         weights = [self._declare("events", self.names.identifier("weight", e.name), e.weight) for e in listed]
         whole = self._declare("derived", "weights", total(weights), "1, but for rounding")
         return [
-            {"number": number, "name": environment.name, "share": Term("over", weight, whole)}
+            {
+                "number": number,
+                "name": environment.name,
+                "share": Term("over", weight, whole),
+                "possible": self.mdp or self.numbers.is_possible(weight),
+            }
             for number, (environment, weight) in enumerate(zip(listed, weights, strict=True), 1)
         ]
 
-    def _declare(self, group: str, name: str, value: Value | None, note: str = "") -> str:
-        self.groups[group].setdefault(name, Constant(name, value, note))
+    def _declare(self, group: str, name: str, value: Value, note: str = "", is_open: bool = False) -> str:
+        if name not in self.groups[group]:
+            is_open |= group != "derived" and name in self.free.others
+            self.groups[group][name] = Constant(name, None if is_open else value, note)
+            self.numbers.define(name, value, is_open)
         return name
 
     def _pair(

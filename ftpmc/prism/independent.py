@@ -32,7 +32,7 @@ class IndependentModel:
     ) -> None:
         self.tree, self.top, self.names = tree, top, Names(tree.nodes)
         self.observed = sorted(set(observed) - {DONE}) or [TOP]
-        self._free = free
+        self.free = free
         lowering = Lowering(tree, open_masks=free.open_masks(tree))
         roots = [lower(label, lowering, top) for label in self.observed]
         self.plan = make_plan(lowering.circuit, roots, Unknowns.of(tree), limits, tuning)
@@ -44,6 +44,16 @@ class IndependentModel:
         other.tree = tree
         return other
 
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether the tree is scanned as it was written."""
+        return self.plan.verbatim
+
+    @property
+    def states(self) -> float:
+        """How many states the modules have, each on its own."""
+        return sum(self.plan.states.values())
+
     def order(self, _: str) -> list[Variable]:
         """Return the order of the draws, which a scheduler sees in turn."""
         return self.plan.variables()
@@ -54,14 +64,17 @@ class IndependentModel:
 
     def text(self, mdp: bool, module: int = OUTERMOST, solved: Solved | None = None) -> str:
         """Return the whole model, or one module as a model of its own, with ``solved`` ones as constants."""
-        constants = Constants(self.tree, self.names, mdp, self._free)
+        return self.write(Constants(self.tree, self.names, mdp, self.free), module, solved)
+
+    def write(self, constants: Constants, module: int = OUTERMOST, solved: Solved | None = None) -> str:
+        """Return that text, and declare in ``constants`` what it uses."""
         scan = self._layout.module(constants, module=module, solved=solved)
         labels = list(zip(self.observed if module == OUTERMOST else [TOP], scan.results, strict=True))
         return render(
             "independent.pm.j2",
             tree=self.tree,
             top=self.top,
-            mdp=mdp,
+            mdp=constants.mdp,
             sweep=scan,
             environments=constants.environments(),
             constants=constants.groups,

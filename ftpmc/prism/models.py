@@ -9,8 +9,10 @@ from ftpmc.logic.formula import Label
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Free
 from ftpmc.prism.independent import IndependentModel
+from ftpmc.prism.plain import PlainModel
 from ftpmc.prism.propagation import PropagationModel
 from ftpmc.prism.scan import plan
+from ftpmc.query.question import EncodingName
 
 Encoding = IndependentModel | PropagationModel
 
@@ -29,3 +31,11 @@ def encode(
     """
     kind = PropagationModel if tree.semantics == "propagation" else IndependentModel
     return kind(tree, top, observed, limits, free or Free(), plan.TUNING)
+
+
+def plain_beside(model: Encoding, encoding: EncodingName | None) -> PlainModel | None:
+    """Return the plain model of a scan, if that is the chosen encoding, or none is chosen and the tree is small."""
+    if encoding == "compact" or not isinstance(model, IndependentModel):
+        return None
+    plain = PlainModel(model)
+    return plain if encoding == "plain" or plain.is_small() else None

@@ -8,7 +8,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 
 RESERVED = frozenset(
-    """A C E F G I P R S U W X Pmax Pmin Rmax Rmin atLeastOneOf
+    """A C E F G I P R S U W X Pmax Pmin Rmax Rmin minmin minmax maxmin maxmax Pminmin Pminmax Pmaxmin
+    Pmaxmax Rminmin Rminmax Rmaxmin Rmaxmax array atLeastOneOf
     atMostOneOf bool ceil clock const csg ctmc ctmdp deadlock double dtmc endinit endinvariant endmodule
     endobservables endplayer endrewards endsystem exactlyOneOf false filter floor formula func global init
     int invariant label log lts ma max mdp min mod module multi nondeterministic observable observables of

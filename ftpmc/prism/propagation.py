@@ -19,6 +19,7 @@ from ftpmc.prism.independent import label_rows
 from ftpmc.prism.names import Names
 from ftpmc.prism.scan.layout import Layout
 from ftpmc.prism.scan.plan import ScanPlan, Tuning, make_plan
+from ftpmc.prism.terms import Term
 from ftpmc.templating import render
 
 _VOTERS = 6
@@ -48,7 +49,7 @@ class PropagationModel:
         self.tree, self.top, self.names = tree, top, Names(tree.nodes)
         self.observed = sorted({*observed, TOP, MASKED} - {DONE})
         self.routes = Routes(tree, top)
-        self._free, self._limits, self._tuning = free, limits, tuning
+        self.free, self._limits, self._tuning = free, limits, tuning
         self._plans: dict[str, ScanPlan] = {}
         below = {node.name for node in self.routes.nodes}
         for label in self.observed:
@@ -63,12 +64,25 @@ class PropagationModel:
 
     def scale(self, mdp: bool) -> float:
         """Return the power of two by which the first draw is divided, so that it is a distribution."""
-        return float(1 << max(0, math.ceil(self.routes.total(mdp, self._free.events)) - 1).bit_length())
+        return float(1 << max(0, math.ceil(self.routes.total(mdp, self.free.events)) - 1).bit_length())
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether each gate that has been asked about is scanned as it was written."""
+        return all(plan.verbatim for plan in self._plans.values())
+
+    @property
+    def states(self) -> float:
+        """At least how many states the scans have that have been written."""
+        return sum(sum(plan.states.values()) for plan in self._plans.values())
 
     def text(self, mdp: bool) -> str:
         """Return the model."""
-        names, routes = self.names, self.routes
-        constants = Constants(self.tree, names, mdp, self._free)
+        return self.write(Constants(self.tree, self.names, mdp, self.free))
+
+    def write(self, constants: Constants) -> str:
+        """Return the model, and declare in ``constants`` what it uses."""
+        names, routes, mdp = self.names, self.routes, constants.mdp
         asked = [name for name in routes.asked() if isinstance(self.tree.nodes[name], Gate)]
         scanned = 0
         for name in asked:
@@ -96,7 +110,11 @@ class PropagationModel:
         places += [way for fork in forks for way in fork["ways"]]
         gates = [self._gate(gate, constants, trials, seen) for gate in routes.gates]
         scans = [
-            {"number": number, "name": name, "module": Layout(self._plan(name), self._limits).module(constants, name)}
+            {
+                "number": number,
+                "name": name,
+                "module": Layout(self._plan(name), self._limits).module(constants, name),
+            }
             for name, number in trials.items()
         ]
         start = self._start(constants, seen)
@@ -108,7 +126,7 @@ class PropagationModel:
             mdp=mdp,
             at_top=names.identifier("at", self.top),
             scale=self.scale(mdp),
-            full=not self._free.events and routes.total(mdp) > self.scale(mdp) * _NEARLY_ALL,
+            full=not self.free.events and routes.total(mdp) > self.scale(mdp) * _NEARLY_ALL,
             forks=forks,
             gates=gates,
             sweeps=scans,
@@ -123,11 +141,9 @@ class PropagationModel:
 
     def _plan(self, gate: str) -> ScanPlan:
         if gate not in self._plans:
-            lowering = Lowering(self.tree, open_masks=self._free.open_masks(self.tree))
+            lowering = Lowering(self.tree, open_masks=self.free.open_masks(self.tree))
             root, unknowns = lowering.literal(gate), Unknowns.of(self.tree)
-            self._plans[gate] = make_plan(
-                lowering.circuit, [root], unknowns, self._limits, self._tuning
-            )
+            self._plans[gate] = make_plan(lowering.circuit, [root], unknowns, self._limits, self._tuning)
         return self._plans[gate]
 
     def _arrival(self, name: str, gate: Gate) -> str:
@@ -145,7 +161,7 @@ class PropagationModel:
         draws: list[dict[str, object]] = []
         slots: dict[str, dict[str, object]] = {}
         for number, environment in environments:
-            events = []
+            events, highs = [], []
             for name in (event.name for event in self.routes.initiators):
                 entry: dict[str, object] = {
                     "name": name,
@@ -155,14 +171,15 @@ class PropagationModel:
                 high = constants.probability(name, "high" if constants.mdp else "", environment)
                 if constants.mdp and unknowns.varies(name, environment):
                     slot = self.names.identifier("slot", name)
-                    slots[name] = entry | {
-                        "slot": slot,
-                        "low": constants.probability(name, "low"),
-                        "high": high,
-                    }
+                    low = constants.probability(name, "low")
+                    kept = Term("over", low, Term("max", high, 1e-300))
+                    thinning = constants.case(0, "low", kept, Term("minus", 1, kept))
+                    slots[name] = entry | {"slot": slot, "low": low, "high": high, "thinning": thinning}
                     entry = {"at": slot, "seen": None}
-                events.append(entry | {"probability": high})
-            draws.append({"environment": number, "events": events})
+                events.append(entry | {"probability": high, "possible": constants.numbers.is_possible(high)})
+                highs.append(high)
+            calm = constants.numbers.is_possible(Term("minus", self.scale(constants.mdp), *highs))
+            draws.append({"environment": number, "events": events, "may_be_calm": calm})
         return {"draws": draws, "slots": list(slots.values())}
 
     def _gate(
@@ -192,7 +209,8 @@ class PropagationModel:
             "ask": names.identifier("ask", gate.name),
             "count": names.identifier("count", gate.name),
             "seen": seen.get(gate.name),
-            "mask": constants.mask(gate),
+            "mask": (mask := constants.mask(gate)),
+            "passing": constants.case(0, "", Term("minus", 1, mask), mask),
             "leads": routes.leads(gate),
             "arrivals": list(arrivals.values()),
             "first": arrivals.get(gate.inputs[0]),

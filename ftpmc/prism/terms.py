@@ -69,7 +69,23 @@ def _junction(operator: str, values: Iterable[Value], neutral: bool) -> Value:
     kept = [value for value in dict.fromkeys(values) if value is not neutral]
     if (not neutral) in kept:
         return not neutral
+    if any(isinstance(value, Term) and value.operator == "greater" for value in kept):
+        kept = _without_implied(kept, max if neutral else min)
     return Term(operator, *kept) if len(kept) > 1 else kept[0] if kept else neutral
+
+
+def _without_implied(values: list[Value], deciding: Callable[[int, int], int]) -> list[Value]:
+    """Return the values with one comparison ``variable > number`` for each variable: the one that decides."""
+    found: dict[object, Value] = {}
+    bounds: dict[str, int] = {}
+    for value in values:
+        match value:
+            case Term(operator="greater", operands=(str(variable), int(bound)), name=""):
+                if deciding(bounds.setdefault(variable, bound), bound) == bound:
+                    bounds[variable], found[variable,] = bound, value
+            case _:
+                found[value] = value
+    return list(found.values())
 
 
 def choice(condition: Value, then: Value, otherwise: Value) -> Value:
@@ -103,6 +119,9 @@ def exceeds(first: Value, second: Value) -> Value:
     """Return first > second."""
     if isinstance(first, int) and isinstance(second, int):
         return first > second
+    match first, second:
+        case Term(operator="minus", operands=(str(variable), int(less)), name=""), int(bound):
+            return Term("greater", variable, bound + less)
     return Term("greater", first, second)
 
 

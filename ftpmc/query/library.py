@@ -11,7 +11,7 @@ from ftpmc.errors import InputError, suggestion
 from ftpmc.logic.formula import MASKED, Label
 from ftpmc.model.nodes import Gate
 from ftpmc.model.tree import FaultTree, basic_events
-from ftpmc.query.measures import MTTF, TIMED, UNRELIABILITY, spell_time
+from ftpmc.query.measures import MTTF, TIMED, UNRELIABILITY, Measure, spell_time
 from ftpmc.query.parser import Vocabulary
 from ftpmc.query.requests import Named
 from ftpmc.query.statements import LABEL, NUMBER, Statement, quote, statements
@@ -95,9 +95,14 @@ def untimed_file(
     )
 
 
+def timed_measures(reversible: bool) -> list[Measure]:
+    """Return the measures in the properties file of a model with time. Only a reversible failure has all four."""
+    return list(TIMED.values()) if reversible else [UNRELIABILITY, MTTF]
+
+
 def timed_file(time: float | None, automaton: bool, reversible: bool) -> str:
     """Return the properties file of a model with time. Without a mission time, that is the constant ``mission``."""
-    names = TIMED if reversible else (UNRELIABILITY.name, MTTF.name)
+    names = [measure.name for measure in timed_measures(reversible)]
     head, bound = (render("ctmc/mission.props.j2"), "mission") if time is None else ("", spell_time(time))
     return head + "\n".join(_timed(name, bound, automaton) for name in names)
 
@@ -139,6 +144,7 @@ def _untimed(
         limit=limit,
         masked=masked,
         conditionals=conditionals,
+        in_file=not conditionals,
     )
 
 

@@ -14,6 +14,7 @@ from ftpmc.query.measures import OTHER, Measure
 from ftpmc.query.statements import Statement
 
 ModelType = Literal["dtmc", "mdp", "ctmc"]
+EncodingName = Literal["plain", "compact"]
 Extreme = Literal["min", "max"] | None
 EXTREMES: tuple[Extreme, Extreme] = ("min", "max")
 

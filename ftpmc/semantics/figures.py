@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from ftpmc.prism.usage import Usage
 
 REWRITES, LAWS, STORM_SOLVERS = "rewrites", "laws", "storm-solvers"
 """The parts of the code that two methods can have in common, so that a fault there escapes the cross-check."""
@@ -71,6 +74,7 @@ class PrismModel(NamedTuple):
     kind: str
     text: str
     properties: str
+    usage: Usage
 
 
 class Evaluation(NamedTuple):

@@ -20,7 +20,7 @@ from ftpmc.semantics.figures import Evaluation, Figure, PrismModel, State, Storm
 if TYPE_CHECKING:
     from ftpmc.model.quantities import Quantity
     from ftpmc.native.points import Built
-    from ftpmc.query.question import ModelType, Question
+    from ftpmc.query.question import EncodingName, ModelType, Question
     from ftpmc.query.requests import Request
     from ftpmc.semantics.grid import Grid, Span
     from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
@@ -96,8 +96,20 @@ class Semantics(Methods):
         """Return what a request asks about a top event; without one, the usual question."""
 
     @abstractmethod
-    def compile(self, observe: Sequence[str], model: ModelType | None) -> list[PrismModel]:
-        """Return the PRISM models of the top events, with a label for each observed name."""
+    def compile(
+        self, observe: Sequence[str], model: ModelType | None, undefined: Sequence[str]
+    ) -> list[PrismModel]:
+        """Return the PRISM models of the top events, with a label for each observed name.
+
+        Each leaves open those of the ``undefined`` constants that it has.
+        """
+
+    def use_encoding(self, encoding: EncodingName | None) -> None:
+        """Take the user's choice of encoding, or with ``None`` the default. Until then, all models are compact."""
+        if encoding == "plain":
+            self.context.warn(
+                "--encoding has no effect here: only a DTMC or an MDP of independent events has a second encoding."
+            )
 
     @abstractmethod
     def measure(self, top: str) -> Measure:

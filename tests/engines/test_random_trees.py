@@ -23,6 +23,7 @@ SEEDS = range(int(os.environ.get("FTPMC_SEEDS", "40")))
 # Small trees go through every device that large ones need: folding, skipping, stages, modules and registers.
 TUNINGS = [
     TUNING,
+    Tuning(),
     Tuning(verbatim=0, split=0),
     Tuning(verbatim=0, fold=0, stage=0, lookahead=2, split=0, steps=2),
     Tuning(verbatim=0, fold=2, stage=8, split=10**9),
@@ -36,9 +37,12 @@ def close_to(value):
 
 
 def figures(tree, path, tuning=TUNING, exact=False):
+    """The usual tuning is checked in the plain encoding, against the order of the compact one."""
     queries = [f"{operator}=? [{path}]" for operator in ("P", "Pmin", "Pmax")]
     with mock.patch.object(plan, "TUNING", tuning):
-        results = ftpmc.check(tree, *queries, exact=exact)
+        results = ftpmc.check(
+            tree, *queries, exact=exact, encoding="plain" if tuning is TUNING else "compact"
+        )
     assert [result.agree for result in results] == [True] * 3
     return [result.storm for result in results]
 

@@ -8,7 +8,7 @@ from typing import Any
 from ftpmc.analysis.check import check
 from ftpmc.analysis.results.base import Result, Results
 from ftpmc.cli import terminal
-from ftpmc.cli.common import add_model, add_model_type, options_of
+from ftpmc.cli.common import add_encoding, add_model, add_model_type, options_of
 from ftpmc.errors import InputError
 from ftpmc.query.measures import TIMED
 
@@ -17,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_model(parser)
     add_model_type(parser)
+    add_encoding(parser)
     timed = ", ".join(f"{name}:T" if measure.takes_time else name for name, measure in TIMED.items())
     parser.add_argument(
         "-p",
@@ -49,6 +50,7 @@ def run(arguments: argparse.Namespace) -> Results[Result]:
         *arguments.property,
         props=arguments.props,
         model=arguments.model,
+        encoding=arguments.encoding,
         exact=arguments.exact,
         symbolic=arguments.symbolic,
         **options_of(arguments),

@@ -7,7 +7,7 @@ import argparse
 from ftpmc.analysis.compile import CompileResult, compile
 from ftpmc.analysis.results.base import Results
 from ftpmc.cli import terminal
-from ftpmc.cli.common import add_model, add_model_type, options_of
+from ftpmc.cli.common import add_encoding, add_model, add_model_type, options_of
 from ftpmc.errors import InputError
 
 
@@ -15,11 +15,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add_model(parser)
     add_model_type(parser)
+    add_encoding(parser)
     parser.add_argument(
         "-o", "--output", metavar="FILE.pm", help="also writes FILE.props (default: print the model)"
     )
     parser.add_argument(
         "--observe", action="append", default=[], metavar="NAME", help="give a node a label; repeatable"
+    )
+    parser.add_argument(
+        "--undefined",
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="give these constants or events no value, for PRISM's -const and -param",
     )
 
 
@@ -29,7 +37,9 @@ def run(arguments: argparse.Namespace) -> Results[CompileResult]:
         arguments.sources,
         arguments.output,
         model=arguments.model,
+        encoding=arguments.encoding,
         observe=arguments.observe,
+        undefined=arguments.undefined,
         **options_of(arguments),
     )
 

@@ -162,6 +162,6 @@ class Elements:
         constant, drawn = self.words(prefix, name), self.words("drawn", name)
         element.constants[constant] = value
         element.variables.append(StateVariable(drawn, "drawn"))
-        sides: list[Value] = [constant, difference(1, constant)]
+        sides = [constant if value > 0 else None, difference(1, constant) if value < 1 else None]
         heads, tails = reversed(sides) if prefix == "mask" else sides
         self.coins[name] = Coin(drawn, outcome, heads, tails)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from ftpmc.graphs import closure
 from ftpmc.limits import Limits
 from ftpmc.model.dynamic.system import System
 from ftpmc.prism.ctmc import automaton, chain
 from ftpmc.prism.ctmc.elements import Elements
+from ftpmc.prism.ctmc.guards import never_holds
+from ftpmc.prism.ctmc.parts import Element
 from ftpmc.prism.names import Names
 from ftpmc.prism.terms import Term, Value, conjunction, negation, size
 from ftpmc.templating import render
@@ -49,6 +52,26 @@ class TimedModel:
         self._values += [v for element in elements.all.values() for c in element.commands for v in c.values()]
         if self._schedule is not None:
             self._values.append(self._schedule.unsettled)
+
+    @property
+    def elements(self) -> Mapping[str, Element]:
+        """Each node's constants and commands."""
+        return self._elements.all
+
+    def drop_dead_commands(self) -> None:
+        """Take out the commands that no state allows, of which PRISM warns. One that others wait for gets ``false``."""
+        variables = {v.name: v.last or 1 for element in self.elements.values() for v in element.variables}
+        for element in self.elements.values():
+            self._elements.limits.check("writing the PRISM model")
+            tested = [(command, never_holds(command.guard, variables)) for command in element.commands]
+            element.commands = [
+                replace(command, guard=False) if dead else command
+                for command, dead in tested
+                if command.action or not dead
+            ]
+        if never_holds(self._done, variables):
+            self._done = False
+            self._values[0] = False
 
     @property
     def kind(self) -> str:

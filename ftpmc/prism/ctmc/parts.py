@@ -40,11 +40,11 @@ class Command:
 
 @dataclass
 class Element:
-    """A node with its constants, its formulas and its module."""
+    """A node with its constants, its formulas and its module. A constant can be another's name, or undefined."""
 
     node: Node
     module: str
-    constants: dict[str, float] = field(default_factory=dict)
+    constants: dict[str, float | str | None] = field(default_factory=dict)
     formulas: list[Term] = field(default_factory=list)
     variables: list[StateVariable] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
@@ -52,18 +52,19 @@ class Element:
 
 @dataclass(frozen=True)
 class Coin:
-    """A draw that is made once: ``outcome`` is set with probability ``heads``."""
+    """A draw that is made once: ``outcome`` is set with probability ``heads``. A side that cannot fall is ``None``."""
 
     drawn: str
     outcome: str
-    heads: Value
-    tails: Value
+    heads: Value | None
+    tails: Value | None
 
     def toss(self, action: str, guard: Value, updates: Updates | None = None) -> Command:
         """Return the command that makes the draw, along with other updates."""
         others = {**(updates or {}), self.drawn: True}
         branches = [(self.heads, {**others, self.outcome: True}), (self.tails, others)]
-        return Command(action, conjunction([negation(self.drawn), guard]), branches)
+        possible = [branch for branch in branches if branch[0] is not None]
+        return Command(action, conjunction([negation(self.drawn), guard]), possible)
 
 
 def joining(action: str, updates: Updates, coin: Coin | None = None, due: Value = True) -> list[Command]:

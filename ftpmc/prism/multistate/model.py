@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 
 from ftpmc.limits import Limits, progress
 from ftpmc.model.multistate.distributions import Distributions, Intervals, Probabilities
-from ftpmc.model.multistate.nodes import Level, is_decimal, spell
+from ftpmc.model.multistate.nodes import Level
 from ftpmc.model.multistate.tree import MultistateTree
+from ftpmc.prism.multistate.constants import Constants, State, number
 from ftpmc.prism.multistate.graph import Graph
 from ftpmc.prism.multistate.plan import WHOLE, MultistatePlan
 from ftpmc.prism.multistate.scan import Scan
-from ftpmc.prism.multistate.terms import apply
+from ftpmc.prism.multistate.terms import DRAWN, apply
+from ftpmc.prism.multistate.updates import Assignments, Updates
 from ftpmc.prism.names import Names
+from ftpmc.prism.usage import Usage
 from ftpmc.templating import render
+
+_WIDEST = 2000
+"""The range of a variable from which PRISM's default engine builds a model slowly."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +47,15 @@ def corners(intervals: Intervals) -> list[tuple[Fraction, ...]]:
 
 
 class Model:
-    """Writes a plan as PRISM: whole, or with Storm's answers for its modules among the probabilities."""
+    """Writes a plan as PRISM: whole, or with Storm's answers for its modules among the probabilities.
 
-    def __init__(self, tree: MultistateTree, plan: MultistatePlan, limits: Limits) -> None:
+    ``undefined`` names events or constants that get no value. ``usage`` is that of the last text.
+    """
+
+    def __init__(
+        self, tree: MultistateTree, plan: MultistatePlan, limits: Limits, undefined: Collection[str] = ()
+    ) -> None:
+        self._undefined, self.usage = undefined, Usage()
         self._tree, self._network, self._plan, self._limits = tree, tree.network, plan, limits
         self._names = Names(tree.nodes)
 
@@ -54,20 +66,21 @@ class Model:
         progress("writing the PRISM model")
         plan, network = self._plan, self._network
         scan = self._scan(plan.roots, plan.orders[WHOLE] if modular else plan.events())
+        updates = Updates(scan, network, numbering=not (modular and plan.large))
         rows = []
         for label, level in labels.items():
             index = network.outputs[level.node]
             held = [x for x in network[index].values if level.holds(network.state(level.node, x))]
             bound = level.state * network.scales[level.node]
             if bound.denominator == 1 and held and abs(bound) <= max(map(abs, network[index].values)):
-                test = apply(level.relation, scan.result(index), int(bound))
+                test = updates.test(level.relation, scan.result(index), int(bound))
             elif level.relation in ("=", "!=") or not held:
                 test = int(bool(held))
             else:
                 upper = ">" in level.relation
-                test = apply(">=" if upper else "<=", scan.result(index), held[0 if upper else -1])
+                test = updates.test(">=" if upper else "<=", scan.result(index), held[0 if upper else -1])
             rows.append({"label": label, "test": test, "name": self._tree.spell(level)})
-        return self._render(scan, probabilities, rows, mdp)
+        return self._render(scan, updates, probabilities, rows, mdp)
 
     def module(self, index: int, probabilities: Distributions) -> tuple[str, list[str]]:
         """Return a module as a DTMC of its own, and a query for each of its values."""
@@ -76,22 +89,29 @@ class Model:
             {"label": f"value_{at}", "test": apply("=", scan.result(index), value), "name": ""}
             for at, value in enumerate(values)
         ]
-        return self._render(scan, probabilities, rows, False), [f'P=? [F "{row["label"]}"]' for row in rows]
+        text = self._render(scan, Updates(scan, self._network, numbering=False), probabilities, rows, False)
+        return text, [f'P=? [F "{row["label"]}"]' for row in rows]
 
     def _scan(self, roots: Sequence[int], order: Sequence[int]) -> Scan:
         graph = Graph(self._network, roots, set(order))
         return Scan(graph, order, self._names, self._plan.large, self._limits)
 
-    def _render(self, scan: Scan, probabilities: Distributions, labels: Sequence[object], mdp: bool) -> str:
-        constants: list[dict[str, object]] = []
+    def _render(
+        self, scan: Scan, updates: Updates, probabilities: Distributions, labels: Sequence[object], mdp: bool
+    ) -> str:
+        constants = Constants(self._undefined)
         steps = [
             {
                 "name": None if step.leaf is None else self._network[step.leaf].owner,
                 "cases": [] if step.leaf is None else self._cases(step.leaf, probabilities, mdp, constants),
-                "assignments": step.assignments,
+                "updates": by_value,
+                "assignments": _for_any_value(by_value),
             }
-            for step in scan.steps
+            for step, by_value in zip(scan.steps, updates.steps, strict=True)
         ]
+        shares = [constants.note(each.share) or mdp for each in probabilities.settings]
+        wide = any(register.high - register.low > _WIDEST for register in scan.variables)
+        self.usage = constants.usage(large=self._plan.large or wide)
         operations = {
             register: x if x is None else self._network[x] for register, x in scan.variables.items()
         }
@@ -100,10 +120,12 @@ class Model:
             name=self._tree.settings.get("name", ""),
             label=self._tree.settings.get("label", ""),
             mdp=mdp,
-            constants=constants,
+            constants=constants.declared,
             environments=[
-                {"name": each.name, "share": _number(each.share)} for each in probabilities.settings
+                {"name": each.name, "share": number(each.share), "possible": possible}
+                for each, possible in zip(probabilities.settings, shares, strict=True)
             ],
+            numbered=updates.numbered,
             registers=operations,
             nodes=self._tree.nodes,
             scales=self._network.scales,
@@ -111,25 +133,20 @@ class Model:
             labels=labels,
         )
 
-    def _cases(
-        self, leaf: int, probabilities: Distributions, mdp: bool, constants: list[dict[str, object]]
-    ) -> list[Case]:
+    def _cases(self, leaf: int, probabilities: Distributions, mdp: bool, constants: Constants) -> list[Case]:
         operation = self._network[leaf]
         node, values = self._tree.nodes[operation.owner], operation.values
 
         def declared(distribution: Probabilities, *where: str) -> list[tuple[int, str]]:
-            outcomes = []
+            rows = []
             for value, probability in zip(values, distribution, strict=True):
                 drawn = operation.kind == "event"
                 state = node.spell(self._network.state(node.name, value)) if drawn else str(value)
                 word = state.replace("-", "minus") if not node.names else state
                 name = self._names.identifier("p", node.name, word, *where, scope=leaf)
                 note = f"{node.name} = {state}" if drawn else f"a part of {node.name}, checked on its own"
-                constants.append(
-                    {"name": name, "value": _number(probability), "note": " in ".join([note, *where])}
-                )
-                outcomes.append((value, name))
-            return outcomes
+                rows.append(State(value, name, probability, " in ".join([note, *where])))
+            return constants.declare(rows, None if where else node.name)
 
         numbered = list(enumerate(probabilities.settings, 1))
         special = [
@@ -143,19 +160,26 @@ class Model:
         if not (mdp and leaf in probabilities.intervals):
             return [Case(others, declared(probabilities.nominal[leaf])), *special]
         return [
-            Case(others, [(value, _number(p)) for value, p in zip(values, corner, strict=True) if p], True)
+            Case(
+                others,
+                [
+                    (value, number(p))
+                    for value, p in zip(values, corner, strict=True)
+                    if p and constants.note(p)
+                ],
+                True,
+            )
             for corner in corners(probabilities.intervals[leaf])
         ] + special
 
 
-def _number(probability: Fraction | float) -> str:
-    """Return a probability without loss. The decimal points keep PRISM from reading 32-bit integers."""
-    if isinstance(probability, float):
-        return repr(probability)
-    if is_decimal(probability):
-        return spell(probability)
-    return (
-        str(probability)
-        if probability.denominator < 2**31
-        else f"{probability.numerator}.0/{probability.denominator}.0"
-    )
+def _for_any_value(by_value: Mapping[int | None, Assignments]) -> Assignments:
+    """Return a step's assignments as terms in the drawn value, which users' copies of the template may rely on."""
+    *others, (_, last) = by_value.items()
+    found = {register: last.get(register, register) for each in by_value.values() for register in each}
+    for value, assignments in others:
+        for register, term in found.items():
+            found[register] = apply(
+                "if", apply("=", DRAWN, value or 0), assignments.get(register, register), term
+            )
+    return found

@@ -11,6 +11,7 @@ import copy
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -122,7 +123,9 @@ class _Branch(Generic[B]):
                     arrivals[gate].append((signals[1], signals[0]) if negated else signals)
                 if node in progress.roots:
                     for literal in {2 * node, 2 * node + 1}.intersection(progress.block.roots):
-                        flags[result(literal)] = flags.get(result(literal), self._nowhere) | signals[literal & 1]
+                        flags[result(literal)] = (
+                            flags.get(result(literal), self._nowhere) | signals[literal & 1]
+                        )
             if not queue:
                 self._close_below(decided[1:])
                 return flags
@@ -156,7 +159,7 @@ class _Branch(Generic[B]):
         settled = flags[gate] & ~lacks[0]
         pending = [nowhere] * (len(lacks) - waiting)  # at j: more than j inputs are still open
         for bits in (flags[node] for node in progress.underway[gate] if pending):
-            pending = [pending[0] | bits, *(b | a & bits for a, b in zip(pending, pending[1:], strict=False))]
+            pending = [pending[0] | bits, *(b | a & bits for a, b in pairwise(pending))]
         exhausted = _any([a & ~b for a, b in zip(lacks[waiting:], pending, strict=True)], nowhere)
         flags |= {flag: bits & ~exhausted for flag, bits in zip(own, lacks, strict=True)}
         return settled, exhausted
@@ -191,7 +194,7 @@ def _any(columns: Sequence[B], nowhere: B) -> B:
 
 
 class Walk:
-    """Goes through the layers of one order. ``width`` counts the states of the present one, and ``states`` all so far."""
+    """Goes through the layers of one order. The present one has ``width`` states, and all so far ``states``."""
 
     def __init__(self, block: Block) -> None:
         self._progress = Progress(block)
@@ -209,7 +212,8 @@ class Walk:
         true, false = self._progress.draw(leaf, self.flags, (1 << self.width) - 1)
         pairs: dict[tuple[int, int], int] = {}
         places = {
-            flag: pairs.setdefault((true.get(flag, 0), false.get(flag, 0)), len(pairs)) for flag in true | false
+            flag: pairs.setdefault((true.get(flag, 0), false.get(flag, 0)), len(pairs))
+            for flag in true | false
         }
         columns, self.width = merged(list(pairs), self.width)
         self.flags = {flag: columns[place] for flag, place in places.items()}
@@ -225,7 +229,7 @@ class Walk:
 def merged(columns: Sequence[tuple[int, int]], width: int) -> tuple[list[int], int]:
     """Return the next layer's columns, and its number of states, from each column's bits in the two branches.
 
-    Past 64 columns, a hash stands in for a state. Should two ever collide, a state is missed, and the cross-check fails.
+    Past 64 columns, a hash stands in for a state. A collision would lose a state, which the cross-check would show.
 
     >>> merged([(0b11, 0b01), (0b00, 0b00)], 2)
     ([2, 0], 2)
@@ -233,7 +237,9 @@ def merged(columns: Sequence[tuple[int, int]], width: int) -> tuple[list[int], i
     states, rows = 2 * width, -(-len(columns) // 64) * 64
     size = -(-states // 8)
     text = b"".join((true | false << width).to_bytes(size, "little") for true, false in columns)
-    table = np.unpackbits(np.frombuffer(text, np.uint8).reshape(len(columns), size), axis=1, bitorder="little")
+    table = np.unpackbits(
+        np.frombuffer(text, np.uint8).reshape(len(columns), size), axis=1, bitorder="little"
+    )
     words, packed = table.view(np.uint64), np.zeros((rows // 8, size), np.uint64)
     for bit in range(8):  # eight columns to a byte, for eight states at a time
         packed[: len(words[bit::8])] |= words[bit::8] << np.uint64(bit)

@@ -152,13 +152,15 @@ def _with_registers(scan: RegisterScan, order: Sequence[int], leaves: _Leaves, b
         leaves.draw(number, leaf, Update(number + 1, true), Update(number + 1, false))
         for number, (leaf, (true, false)) in enumerate(zip(order, scan.draws, strict=True), 1)
     ]
-    bands = []
+    bands: list[Band] = []
     if banded:
         length = math.isqrt(2 * len(draws)) + 1
         for first in range(1, len(draws) + 1, length):
             bands.append(Band(leaves.own(f"draws{len(bands) + 1}"), first, first + length - 1))
         draws = [replace(draw, action=bands[at // length].action) for at, draw in enumerate(draws)]
-    module = Module(leaves.own("sweep"), leaves.own("step"), len(draws) + 1, (), scan.registers, (), draws, scan.results)
+    module = Module(
+        leaves.own("sweep"), leaves.own("step"), len(draws) + 1, (), scan.registers, (), draws, scan.results
+    )
     return replace(module, shared=True, bands=bands, band_module=leaves.own("bands"))
 
 
@@ -215,7 +217,9 @@ def _with_gates(plan: ScanPlan, block: Block, order: Sequence[int], leaves: _Lea
     results: list[Value] = [root == TRUE if root <= TRUE else identifier("is", root) for root in block.roots]
     flags = [result for result in dict.fromkeys(results) if isinstance(result, str)]
     flags += [identifier("carry", number + 1) for number in range(scan.carries)]
-    return Module(leaves.own("sweep"), leaves.own("step"), numbers[-1], gates, flags, formulas, draws, results)
+    return Module(
+        leaves.own("sweep"), leaves.own("step"), numbers[-1], gates, flags, formulas, draws, results
+    )
 
 
 def _skip(scan: Scan, steps: Sequence[Step], numbers: Sequence[int]) -> Update:

@@ -74,7 +74,9 @@ class ScanPlan:
 
     def network_states(self, module: int = OUTERMOST, solved: Collection[int] = ()) -> float:
         """Return the states of the networks that a module's own model scans, each counted on its own."""
-        inside = closure([module], lambda m: [x for x in self.orders[m] if x in self.orders and x not in solved])
+        inside = closure(
+            [module], lambda m: [x for x in self.orders[m] if x in self.orders and x not in solved]
+        )
         return sum(self.states[each] for each in inside if each in self.networks)
 
     def worth_solving(self) -> list[int]:

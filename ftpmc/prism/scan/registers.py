@@ -117,7 +117,7 @@ def register_scan(
     block: Block, order: Sequence[int], name: Callable[[int], str], limits: Limits
 ) -> RegisterScan | None:
     """Return the scan of a block's leaves in an order, or ``None`` if a layer has too many states."""
-    gates, width, draws = Progress(block), 1, []
+    gates, width, draws = Progress(block), 1, list[tuple[Stage, Stage]]()
     names = map(name, count(1))
     registers: list[str] = []
     held: dict[str, int] = {}
@@ -130,7 +130,9 @@ def register_scan(
         columns = {None: every} | {register: layer.known[bits] for register, bits in held.items()}
         true, false = gates.draw(leaf, {flag: columns[place] for flag, place in places.items()}, every)
         pairs = {flag: (true.get(flag, nowhere), false.get(flag, nowhere)) for flag in true | false}
-        wanted = [pair for pair in dict.fromkeys(pairs.values()) if pair not in ((every, every), (nowhere, nowhere))]
+        wanted = [
+            pair for pair in dict.fromkeys(pairs.values()) if pair not in ((every, every), (nowhere, nowhere))
+        ]
         homes = _allocate(wanted, {r: columns.get(r, nowhere) for r in registers}, names)
         registers += [register for register in homes.values() if register not in registers]
         targets = dict.fromkeys(held, (nowhere, nowhere)) | {r: pair for pair, r in homes.items()}

@@ -89,7 +89,7 @@ class _Search:
         for leaf in order[start:]:
             self._step(walk, leaf)
             here = _Waypoint(walk.width, walk.states, order)
-            if walk.width <= _NARROW and here < self._waypoints.get(walk.drawn, (math.inf,)):
+            if walk.width <= _NARROW and here <= self._waypoints.get(walk.drawn, here):
                 if start and not self.best and walk.drawn > max(self._waypoints, default=0):
                     self._hopeful_at = self._effort
                 self._waypoints[walk.drawn] = here

@@ -5,7 +5,8 @@ from __future__ import annotations
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
+from operator import or_
 from typing import TYPE_CHECKING, Any
 
 from ftpmc.errors import LimitError, OutOfTime
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from ftpmc.prism.models import Encoding
     from ftpmc.prism.names import Names
     from ftpmc.query.parser import Vocabulary
-    from ftpmc.query.question import ModelType, Question
+    from ftpmc.query.question import EncodingName, ModelType, Question
     from ftpmc.semantics.boolean.storm_side import Models, StormSide
     from ftpmc.semantics.grid import Grid, Span
     from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
@@ -61,6 +62,7 @@ class Boolean(Untimed):
         super().__init__(tree, context)
         self._engines: dict[str, Engine] = {}
         self._models: Models = {}
+        self._encoding: EncodingName | None = "compact"
         self._without_bdd: set[str] = set()
         self._brackets: dict[str, tuple[float, float] | None] = {}
 
@@ -118,7 +120,7 @@ class Boolean(Untimed):
 
     def by_storm(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
         self.context.storm()  # it loads while the model is planned
-        return self._storm_side.start(questions, exact)
+        return self._storm_side.start(questions, exact, self._encoding)
 
     def probability(self, question: Question, exact: bool) -> Any:
         return self._answer(question, Weights(self.resolved, rational if exact else float))
@@ -185,20 +187,40 @@ class Boolean(Untimed):
 
     # PRISM text
 
-    def compile(self, observe: Sequence[str], model: ModelType | None) -> list[PrismModel]:
-        from ftpmc.prism.models import encode
+    def use_encoding(self, encoding: EncodingName | None) -> None:
+        self._encoding = encoding
+
+    def compile(
+        self, observe: Sequence[str], model: ModelType | None, undefined: Sequence[str]
+    ) -> list[PrismModel]:
+        from ftpmc.prism.constants import Free
+        from ftpmc.prism.models import encode, plain_beside
         from ftpmc.query import library
+        from ftpmc.semantics.boolean import compiling
 
         tree, mdp, models = self.resolved, model == "mdp", []
+        wanted = compiling.left_open(tree, self._names, undefined, mdp)
+        free = reduce(or_, wanted.values(), Free())
         for top in tree.roots:
             vocabulary = self.vocabulary(top)
             named = [
                 Label("node", name) if name in tree.nodes else vocabulary.require(name) for name in observe
             ]
-            encoding = encode(tree, top, [TOP, *(named or self.free_labels(top))], self.limits)
+            encoding = encode(tree, top, [TOP, *(named or self.free_labels(top))], self.limits, free=free)
+            plain = plain_beside(encoding, self._encoding)
+            text, usage = compiling.written(encoding, plain, mdp, wanted, self.context)
+            if usage.states > _LARGE:
+                self.context.warn(
+                    f'the model of "{top}" has very many states, and may be too large to check.'
+                )
             self.remark_on(encoding, mdp)
-            properties = library.untimed_file(tree, top, encoding.observed, vocabulary, mdp)
-            models.append(PrismModel(top, "mdp" if mdp else "dtmc", encoding.text(mdp), properties))
+            labels = list(encoding.observed)
+            if plain is not None and mdp and self.engine(top).order_matters():
+                self.warn_of_foresight(top)  # check draws in another order for another label
+            elif plain is not None and not named:
+                labels += [Label("node", node.name) for node in plain.nodes]
+            properties = library.untimed_file(tree, top, labels, vocabulary, mdp)
+            models.append(PrismModel(top, "mdp" if mdp else "dtmc", text, properties, usage))
         return models
 
     def free_labels(self, top: str) -> list[Label]:
@@ -207,12 +229,6 @@ class Boolean(Untimed):
 
     def remark_on(self, encoding: Encoding, mdp: bool) -> None:
         """Warn of what the user of a compiled model must know."""
-        from ftpmc.prism.independent import IndependentModel
-
-        if isinstance(encoding, IndependentModel) and sum(encoding.plan.states.values()) > _LARGE:
-            self.context.warn(
-                f'the model of "{encoding.top}" has very many states, and may be too large to check.'
-            )
 
     # The native engine alone
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ftpmc.model.quantities import Quantity
     from ftpmc.native.points import Built
     from ftpmc.prism.models import Encoding
-    from ftpmc.query.question import ModelType, Question
+    from ftpmc.query.question import EncodingName, ModelType, Question
     from ftpmc.query.requests import Request
 
 
@@ -119,6 +119,9 @@ class Propagation(Boolean):
         if not (choices := super().worst_choices(top)):
             self.warn_of_certainty(top, GIVE_UNKNOWNS)
         return choices
+
+    def use_encoding(self, encoding: EncodingName | None) -> None:
+        Static.use_encoding(self, encoding)
 
     def free_labels(self, top: str) -> list[Label]:
         from ftpmc.prism.propagation import batches

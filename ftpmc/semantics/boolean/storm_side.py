@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import progress
+from ftpmc.logic.circuit import Circuit
 from ftpmc.logic.formula import DONE, TOP, Label
 from ftpmc.logic.unknowns import Unknowns
 from ftpmc.model.behaviour import own_chain
@@ -16,8 +17,8 @@ from ftpmc.model.nodes import Event
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import End
 from ftpmc.prism.independent import IndependentModel
-from ftpmc.prism.models import Encoding, encode
-from ftpmc.query.question import Question
+from ftpmc.prism.models import Encoding, encode, plain_beside
+from ftpmc.query.question import EncodingName, Question
 from ftpmc.semantics.context import Context
 from ftpmc.semantics.cross_check import close
 from ftpmc.semantics.figures import LAWS, REWRITES, Figure
@@ -27,8 +28,11 @@ from ftpmc.semantics.storm_answers import ask
 from ftpmc.storm.client import Job
 
 _BYTES_PER_STATE = 200
-_STATES_PER_SECOND = 100_000
+_STATES_PER_SECOND = 250_000
 """Well above what Storm builds of a large scan, so that only hopeless models are refused early."""
+
+Ends = dict[End, tuple[float, float]]
+"""P(true) and P(false) of a module, at each end."""
 
 Models = dict[tuple[str, frozenset[Label], tuple[bool, ...]], Encoding]
 """By top event, by the labels that they keep, and by which gates draw a mask."""
@@ -43,6 +47,9 @@ class StormSide:
 
     def __init__(self, tree: FaultTree, context: Context, models: Models) -> None:
         self._context, self._models = context, models
+        self._functions = Circuit()
+        """Holds each solved module once, so that its literal here names it."""
+        self._solved: dict[tuple[int, bool], tuple[Ends, int]] = {}
         self._most = min(context.limits.bytes / _BYTES_PER_STATE, context.limits.timeout * _STATES_PER_SECOND)
         confirmed = from_chains(tree.events, lambda event: own_chain(event, tree.time), context)
         self._unconfirmed = {event.name for event in tree.events if has_formula(event)} - confirmed.keys()
@@ -73,24 +80,27 @@ class StormSide:
             model = self._models[key] = encode(tree, top, list(kept), self._context.limits)
         return model
 
-    def start(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure]]:
+    def start(
+        self, questions: Sequence[Question], exact: bool, encoding: EncodingName | None
+    ) -> Pending[list[Figure]]:
         """Hand the questions to Storm. Only reachability in floats can be solved by modules."""
         top = questions[0].top
         labels = questions[0].labels
         mdp = questions[0].mdp
         model = self.model(top, labels)
-        solved = dict[int, dict[End, tuple[float, float]]]()
-        states = 0
-        if isinstance(model, IndependentModel):
-            self._require_room(model)
-            if (
-                questions[0].goal is not None
-                and not exact
-                and sum(model.plan.states.values()) > model.plan.tuning.split
-            ):
-                states = self._solve_modules(model, mdp, solved)
         progress("writing the PRISM model")
-        text = model.text(mdp, solved=solved) if isinstance(model, IndependentModel) else model.text(mdp)
+        states = 0
+        if (plain := plain_beside(model, encoding)) is not None:
+            self._require_room(top, plain.states, "in the plain encoding", "Use --encoding compact")
+            text = plain.text(mdp)
+        elif isinstance(model, IndependentModel):
+            self._require_room(top, model.states, "in the best order found", "Raise --timeout and --memory")
+            solved = dict[int, Ends]()
+            if questions[0].goal is not None and not exact and model.states > model.plan.tuning.split:
+                states = self._solve_modules(model, mdp, solved)
+            text = model.text(mdp, solved=solved)
+        else:
+            text = model.text(mdp)
         pending = ask(self._context, text, questions, "exact" if exact else "float", states)
         uses, objection = self._rests_on([label.name or top for label in labels])
         scale = Fraction(model.scale(mdp))
@@ -112,32 +122,37 @@ class StormSide:
             (self._objections[name] for name in below if name in self._objections), ""
         )
 
-    def _require_room(self, model: IndependentModel) -> None:
+    def _require_room(self, top: str, states: float, form: str, advice: str) -> None:
         limits = self._context.limits
-        if sum(model.plan.states.values()) > self._most:
+        if states > self._most:
             raise LimitError(
-                f'the PRISM model of "{model.top}" has more states, in the best order found, than Storm can build '
-                f"in {limits.timeout:g} s and {limits.memory:g} GB. Raise --timeout and --memory."
+                f'the PRISM model of "{top}" has more states, {form}, than Storm can build '
+                f"in {limits.timeout:g} s and {limits.memory:g} GB. {advice}."
             )
 
-    def _solve_modules(
-        self, model: IndependentModel, mdp: bool, solved: dict[int, dict[End, tuple[float, float]]]
-    ) -> int:
-        """Fill ``solved`` for each module that is the same in all environments, and return their states."""
+    def _solve_modules(self, model: IndependentModel, mdp: bool, solved: dict[int, Ends]) -> int:
+        """Fill ``solved`` for each module that is the same in all environments, and return their states.
+
+        Storm's result for a module serves every top event that has it, unless a scheduler's order could matter.
+        """
         plan, unknowns, states = model.plan, Unknowns.of(self._tree), 0
         for module in plan.worth_solving():
             variables = plan.variables(module) if unknowns.overridden or mdp else []
             if any(map(unknowns.is_overridden, variables)):
                 continue
             chosen = mdp and any(map(unknowns.is_chosen, variables))
-            ends: dict[End, tuple[str, str]] = (
-                {"low": ("min", "max"), "high": ("max", "min")} if chosen else {"": ("", "")}
-            )
-            queries = [
-                q for a, b in ends.values() for q in (f'P{a}=? [F "top"]', f'P{b}=? [F "done" & !"top"]')
-            ]
-            answer = self._context.storm().solve(Job(model.text(chosen, module, solved), tuple(queries)))
-            values = (float(value or 0) for value in answer.values)
-            solved[module] = {end: (next(values), next(values)) for end in ends}
-            states += answer.states
+            key = self._functions.copy(plan.circuit, [2 * module])[0], chosen
+            if key not in self._solved or (chosen and unknowns.order_matters(plan.circuit, 2 * module)):
+                self._solved[key] = self._solve(model.text(chosen, module, solved), chosen)
+            solved[module], built = self._solved[key]
+            states += built
         return states
+
+    def _solve(self, text: str, chosen: bool) -> tuple[Ends, int]:
+        ends: dict[End, tuple[str, str]] = (
+            {"low": ("min", "max"), "high": ("max", "min")} if chosen else {"": ("", "")}
+        )
+        queries = [q for a, b in ends.values() for q in (f'P{a}=? [F "top"]', f'P{b}=? [F "done" & !"top"]')]
+        answer = self._context.storm().solve(Job(text, tuple(queries)))
+        values = (float(value or 0) for value in answer.values)
+        return {end: (next(values), next(values)) for end in ends}, answer.states

@@ -8,14 +8,12 @@ from dataclasses import replace
 from typing import Any, ClassVar, NoReturn
 
 from ftpmc.errors import InputError
-from ftpmc.logic.formula import MASKED, Label
 from ftpmc.model import common_cause
 from ftpmc.model.behaviour import is_timed
 from ftpmc.model.dynamic.system import System
 from ftpmc.model.nodes import Event
 from ftpmc.model.quantities import Quantity, at, find
 from ftpmc.model.tree import FaultTree
-from ftpmc.prism.ctmc.model import TimedModel
 from ftpmc.prism.labels import Labels
 from ftpmc.prism.names import Names
 from ftpmc.query import library, meaning
@@ -222,32 +220,16 @@ class Markov(Semantics):
 
     # PRISM text
 
-    def compile(self, observe: Sequence[str], model: ModelType | None) -> list[PrismModel]:
+    def compile(
+        self, observe: Sequence[str], model: ModelType | None, undefined: Sequence[str]
+    ) -> list[PrismModel]:
         """One model of the whole tree for each top event: a CTMC, or where need be a Markov automaton."""
-        return [self._compile(top, observe) for top in self.tree.roots]
+        from ftpmc.semantics.markov.compiling import compiled
 
-    def _compile(self, top: str, observe: Sequence[str]) -> PrismModel:
-        tree = self._expanded
-        vocabulary = Labels(self._expanded, top, self._names)
-        labels = [Label("node", name) if name in tree.nodes else vocabulary.require(name) for name in observe]
-        if MASKED in labels:
-            raise InputError('a model with time has no label "masked". Compare with --mask 0.')
-        system, remarks = system_of(tree, top, labels)
-        self.context.warnings += remarks
-        model = TimedModel(
-            system, nodes_of([*labels, Label("node", top)], vocabulary, top), self.limits, done=True
-        )
-        if model.obstacle:
-            self.context.warn(
-                f'the model of "{top}" is a Markov automaton, which Storm reads and PRISM does not, '
-                f"because {model.obstacle}."
-            )
-        if model.is_too_long:
-            self.context.warn(
-                f'the model of "{top}" may be too large to check. "ftpmc check" goes by modules.'
-            )
-        properties = library.timed_file(tree.time, bool(model.obstacle), top in system.reversible)
-        return PrismModel(top, model.kind, model.text(), properties)
+        return [
+            compiled(self._expanded, top, observe, undefined, self._names, self.context)
+            for top in self.tree.roots
+        ]
 
     # Other numbers
 

@@ -174,9 +174,11 @@ class Multistate(Untimed):
             said.append(f'"{subject.network[event].owner}" is {_PUSHES[trend]} its intervals allow')
         return said
 
-    def compile(self, observe: Sequence[str], model: ModelType | None) -> list[PrismModel]:
+    def compile(
+        self, observe: Sequence[str], model: ModelType | None, undefined: Sequence[str]
+    ) -> list[PrismModel]:
         nodes = dict.fromkeys(level.node for level in self._subject.tops.values())
-        return [self._storm_side.compile(node, observe, model == "mdp") for node in nodes]
+        return [self._storm_side.compile(node, observe, model == "mdp", undefined) for node in nodes]
 
     # The native engine alone
 

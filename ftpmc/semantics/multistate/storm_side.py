@@ -73,7 +73,7 @@ class StormSide:
         ]
         return Distributions(nominal, given.intervals, settings), states
 
-    def compile(self, node: str, observe: Sequence[str], mdp: bool) -> PrismModel:
+    def compile(self, node: str, observe: Sequence[str], mdp: bool, undefined: Sequence[str]) -> PrismModel:
         """Return a top node's model. ``observe`` names further nodes or levels; ``"top"`` is its first level."""
         subject = self._subject
         tree = self._subject.tree
@@ -96,5 +96,6 @@ class StormSide:
             groups=[(title, [spelled[level] for level in group]) for title, group in groups.items()],
             operators=("Pmin", "Pmax") if mdp else ("P",),
         )
-        text = Model(tree, plan, subject.limits).text(subject.distributions, labels, mdp=mdp)
-        return PrismModel(node, "mdp" if mdp else "dtmc", text, properties)
+        model = Model(tree, plan, subject.limits, undefined)
+        text = model.text(subject.distributions, labels, mdp=mdp)
+        return PrismModel(node, "mdp" if mdp else "dtmc", text, properties, model.usage)

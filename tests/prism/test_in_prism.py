@@ -1,0 +1,155 @@
+"""Compiled models in PRISM itself: no error, no warning, and the figures of ``check``."""
+
+import os
+import time
+from pathlib import Path
+
+import pytest
+
+import ftpmc
+from tests.components import reference as components
+from tests.dynamic import trees as dynamic
+from tests.multistate import reference as multistate
+from tests.support import prism
+from tests.support.data import DATA
+from tests.support.trees import COHERENT, ORDINARY, random_tree
+
+pytestmark = [prism.needs_prism, pytest.mark.usefixtures("shared_storm")]
+
+SEEDS = range(int(os.environ.get("FTPMC_SEEDS", "8")))
+FAULTS = Path(__file__).parents[1] / "faults" / "models"
+CASES = sorted(path.stem for path in (Path(__file__).parents[2] / "case_studies").glob("*.yaml"))
+PUBLIC = sorted(
+    path.relative_to(DATA).as_posix()
+    for folder in ("aralia", "mef", "galileo", "hiphops", "qcomp")
+    for path in (DATA / folder).rglob("*")
+    if path.suffix in (".xml", ".dft")
+)
+
+
+def assert_confirmed(
+    folder, source, *, most=3, model=None, observe=(), encoding=None, undefined=(), **options
+):
+    """Compile some top events, and run each as its heading says. Where that has no option, those are the defaults."""
+    compiled = ftpmc.compile(
+        source,
+        folder / "m.pm",
+        model=model,
+        observe=observe,
+        encoding=encoding,
+        undefined=undefined,
+        **options,
+    )
+    assert compiled
+    for result in compiled[:most]:
+        assert max(map(len, result.text.splitlines())) <= 120
+        if result.model == "ma":
+            assert not prism.commands(result.text) and "PRISM cannot read" in result.text
+            continue
+        one_top = options | {"top": result.top} if len(compiled) > 1 else options
+        ours = ftpmc.check(source, props=result.properties_file, model=result.model, **one_top)
+        assert not any(each.agree is False for each in ours)
+        for theirs, our in zip(prism.as_the_heading_says(result.file), ours, strict=True):
+            timed = result.model == "ctmc" and our.time is not None
+            if not isinstance(our.storm, bool) or our.value != pytest.approx(1e-3):
+                assert theirs == pytest.approx(our.storm, rel=1e-6, abs=1e-10 if timed else 0), our.property
+        if result.model == "ctmc" and "-explicit" not in prism.commands(result.text)[0]:
+            arguments = [word for word in prism.commands(result.text)[0] if word not in ("-epsilon", "1e-9")]
+            assert prism.results(folder, arguments)
+
+
+@pytest.mark.parametrize("model", [None, "mdp"])
+@pytest.mark.parametrize("name", CASES)
+def test_case_studies(tmp_path, name, model):
+    if name != "cardiac_assist" or model is None:
+        assert_confirmed(tmp_path, name, model=model)
+
+
+@pytest.mark.parametrize("encoding", ["plain", "compact"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_trees_of_independent_events(tmp_path, seed, encoding):
+    values = {"values": ORDINARY} if seed % 2 else {}
+    tree = random_tree(seed, exclusive=seed % 3 == 0, **values)
+    assert_confirmed(tmp_path, tree, encoding=encoding, observe=["masked", "e1"])
+    assert_confirmed(tmp_path, tree, encoding=encoding, model="mdp")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_large_trees(tmp_path, seed):
+    tree = random_tree(
+        seed, events=45, gates=60, values=ORDINARY, kinds=(*COHERENT, "not", "xor"), houses=False
+    )
+    assert_confirmed(tmp_path, tree, model="mdp" if seed % 2 else None)
+
+
+@pytest.mark.parametrize("model", ["dtmc", "mdp"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_trees_under_propagation(tmp_path, seed, model):
+    values, kinds = (0.0, 0.01, 0.05, 0.1, 0.125), (*COHERENT, "xor", "pand")
+    tree = random_tree(seed, kinds=kinds, values=values, semantics="propagation")
+    assert_confirmed(tmp_path, tree, model=model)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_dynamic_trees(tmp_path, seed):
+    for number in (2 * seed, 2 * seed + 1):
+        assert_confirmed(tmp_path, dynamic.random_tree(number, plain=number % 2), model="ctmc", time=1)
+
+
+@pytest.mark.parametrize("model", ["dtmc", "mdp"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_multistate_trees(tmp_path, seed, model):
+    made = multistate.sample(seed, unknowns=seed % 2 == 1)
+    assert_confirmed(tmp_path, made.load(tmp_path), model=model)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_component_models(tmp_path, seed):
+    assert_confirmed(tmp_path, components.save(tmp_path, components.random_model(seed, loops=seed % 2 == 1)))
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_models_that_check_solves_in_a_second(tmp_path, name):
+    options = {"time": 1 if name.endswith(".dft") else 8760}
+    started = time.monotonic()
+    try:
+        ftpmc.check(DATA / name, timeout=1, **options)
+    except ftpmc.FtpmcError as error:
+        pytest.skip(f"check gives no answer: {error}")
+    if time.monotonic() - started > 1:
+        pytest.skip("check takes over a second")
+    assert_confirmed(tmp_path, DATA / name, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("multistate_sum", {}),
+        ("multistate_wide", {}),
+        ("minmax", {}),
+        ("minmax", {"mask": 0}),
+        ("triple", {"model": "ctmc", "time": 1000}),
+        ("rare", {"time": 100}),
+        ("pumps", {"undefined": "Valve,mask"}),
+        ("pumps", {"undefined": "PumpA", "model": "mdp", "encoding": "compact"}),
+        ("triple", {"model": "ctmc", "time": 1000, "undefined": "A,repair_rate_B,mask"}),
+        ("multistate_wide", {"undefined": "A,p_B_0"}),
+    ],
+)
+def test_known_faults(tmp_path, name, options):
+    assert_confirmed(tmp_path, FAULTS / f"{name}.yaml", **options)
+
+
+def test_an_undefined_constant_takes_a_range_and_a_parameter(tmp_path):
+    ftpmc.compile(FAULTS / "pumps.yaml", tmp_path / "m.pm", undefined="p_Valve")
+    found = prism.results(tmp_path, ["m.pm", "m.props", "-prop", "1", "-const", "p_Valve=0.001:0.001:0.003"])
+    assert found == pytest.approx([1 - (1 - p) * (1 - 0.03 * 0.02 * 0.9) for p in (0.001, 0.002, 0.003)])
+    assert "49973 p_Valve + 27" in prism.output(
+        tmp_path, ["m.pm", "m.props", "-prop", "1", "-param", "p_Valve"]
+    )
+
+
+def test_the_exact_engine_takes_every_property(tmp_path):
+    ftpmc.compile(FAULTS / "pumps.yaml", tmp_path / "m.pm", observe="PumpA")
+    top, contribution, _ = prism.results(tmp_path, ["m.pm", "m.props", "-exact"])
+    assert (top, contribution) == pytest.approx((0.00153946, 0.03 * (1 - 0.999 * (1 - 0.02 * 0.9))))
