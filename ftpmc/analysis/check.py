@@ -21,6 +21,7 @@ from ftpmc.query.question import EncodingName, ModelType, Question
 from ftpmc.query.requests import Request, needs_of, requests_in
 from ftpmc.runtime.files import Path
 from ftpmc.runtime.turns import require_some
+from ftpmc.semantics.calculation import Calculation, calculated, calculations_or_questions
 from ftpmc.semantics.choice import kind_of
 from ftpmc.semantics.context import Context
 from ftpmc.semantics.cross_check import Comparison, combined, cross_check
@@ -80,7 +81,9 @@ def check(
         LimitError: no top event could be checked within the limits.
     """
     with opened(source, options) as (tree, context):
-        requests = _requests(properties, [props] if isinstance(props, str | os.PathLike) else props)
+        requests = _requests(
+            properties, [props] if isinstance(props, str | os.PathLike) else props, tree.time
+        )
         encoding = require_encoding(encoding)
         if symbolic is not None:
             if encoding == "plain":
@@ -92,13 +95,13 @@ def check(
         return Results(_check(tree, context, requests, model, exact, encoding), context.warnings)
 
 
-def _requests(properties: Sequence[str], files: Sequence[Path]) -> list[Request]:
+def _requests(properties: Sequence[str], files: Sequence[Path], mission: float | None) -> list[Request]:
     for text in properties:
         if not isinstance(text, str):
             raise TypeError(f"a query is a string, not {type(text).__name__}")
-    requests = [request for text in properties for request in requests_in(text)]
+    requests = [request for text in properties for request in requests_in(text, None, mission)]
     return requests + [
-        request for text in map(read_text, files) for request in requests_in(text.content, text.file)
+        request for text in map(read_text, files) for request in requests_in(text.content, text.file, mission)
     ]
 
 
@@ -117,27 +120,41 @@ def _check(
     for semantics in made.values():
         semantics.use_encoding(encoding)
     asked = [
-        (made[kind], question)
+        (made[kind], each)
         for top in tree.roots
         for request, kind in kinds
-        for question in made[kind].questions(request, top, model)
+        for each in calculations_or_questions(made[kind], request, top, model)
     ]
     # The usual question about a level comes with the distribution of its node.
-    states = {q: semantics.states(q.top) if not (requests or q.mdp) else {} for semantics, q in asked}
+    states = {
+        q: semantics.states(q.top)
+        for semantics, q in asked
+        if isinstance(q, Question) and not (requests or q.mdp)
+    }
     found: dict[Question, list[Comparison]] = {}
     for semantics in made.values():
-        questions = [each for owner, q in asked if owner is semantics for each in (q, *states[q].values())]
+        questions = [
+            question
+            for owner, each in asked
+            if owner is semantics
+            for question in (
+                each.terms.values()
+                if isinstance(each, Calculation)
+                else [each, *states.get(each, {}).values()]
+            )
+        ]
         found |= cross_check(semantics, questions, exact=exact, bracket=True)
     require_some(ends[0].limit for ends in found.values())
-    return tuple(
-        _with_states(
-            _result(semantics, comparison, exact),
-            {s: found[q][0] for s, q in states[question].items()},
-            exact,
-        )
-        for semantics, question in asked
-        for comparison in found[question]
-    )
+    results = []
+    for semantics, each in asked:
+        if isinstance(each, Calculation):
+            results.append(_result(semantics, calculated(semantics, each, found, exact), exact))
+        else:
+            distribution = {state: found[q][0] for state, q in states.get(each, {}).items()}
+            results += [
+                _with_states(_result(semantics, end, exact), distribution, exact) for end in found[each]
+            ]
+    return tuple(results)
 
 
 def _result(semantics: Semantics, found: Comparison, exact: bool) -> CheckResult:

@@ -9,13 +9,26 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from fractions import Fraction
+from typing import NamedTuple
 
 from ftpmc.errors import InputError, Notice
-from ftpmc.logic.formula import ALWAYS, DONE, MASKED, TOP, Combination, Formula, Label, holds, negated
+from ftpmc.logic.formula import ALWAYS, DONE, MASKED, NEVER, TOP, Combination, Formula, Label, both, holds
+from ftpmc.query import dialect
 from ftpmc.query.measures import MTTF, OTHER, PROBABILITY, STEADY_STATE, UNAVAILABILITY, UNRELIABILITY
-from ftpmc.query.parser import OPERATOR, Path, Syntax, Vocabulary, Word, is_bounded, path_operators
-from ftpmc.query.question import EXTREMES, ModelType, Question
+from ftpmc.query.parser import Syntax, Vocabulary, reading
+from ftpmc.query.question import EXTREMES, Extreme, ModelType, Question, Threshold
+from ftpmc.query.syntax import TEMPORAL, TRUE, Node
+
+_JUNCTIONS = ("&", "|", "!")
+
+
+class _Reach(NamedTuple):
+    """``F state`` between two times."""
+
+    state: Formula
+    start: float = 0.0
+    end: float = math.inf
 
 
 def without_time(
@@ -24,38 +37,45 @@ def without_time(
     """Return a query's questions for a DTMC or an MDP. On an MDP, ``P=?`` asks for the minimum and the maximum.
 
     Raises:
-        InputError: it asks for a reward.
+        InputError: it asks for a reward, or for a part of a step.
     """
-    words = syntax.words
-    text = syntax.statement.text
-    where = syntax.statement.location
-    if words[0] in ("R", "Rmin", "Rmax"):
+    text, where = syntax.statement.text, syntax.statement.location
+    nodes = list(syntax.written.walk())
+    if any(node.head and node.head.operator.startswith("R") for node in nodes):
         raise InputError(f"{text} asks for a reward, which a model without time lacks.", where)
-    directed = any(_is_directed(words, place) for place in range(len(words)))
+    ends = [end.value for node in nodes if node.bound for end in node.bound.ends]
+    if any(isinstance(end, Fraction | float) and end % 1 for end in ends):
+        raise InputError(
+            f"{text} has a bound that is no whole number, but a model without time counts steps.", where
+        )
+    directed = is_directed(syntax.written)
     mdp = directed if model is None else model == "mdp"
     question = replace(_as_written(syntax, top), mdp=mdp)
-    remarks = _about_the_encoding(syntax)
+    remarks = _about_the_encoding(nodes)
     if directed and not mdp:
         remarks.append("is asked of the DTMC, which has no scheduler. Leave out --model.")
 
-    paths = [*syntax.paths, *syntax.given]
-    if syntax.operator == "P" and paths and all(path == Path(path.state) for path in paths):
-        goal, given = _reached(syntax.paths), _reached(syntax.given)
-        about_top = (goal, given) == (vocabulary.require("top"), ALWAYS)
+    parts = syntax.tree.operands if question.operator == "P" else ()
+    if parts and all(map(_is_timeless, parts)) and all(map(_has_path, parts)):
+        goal, given, *_ = *map(_at_the_end, parts), ALWAYS
+        reaches = [_reaches(part) for part in parts]
+        if not all(part.kind == "F" and found for part, found in zip(parts, reaches, strict=True)):
+            # Storm takes all but a single F for LTL, and subtracts from 1, which loses every small probability.
+            finals = [f"F {_spelled(both(DONE, each), vocabulary)}" for each in (goal, given)]
+            question = replace(question, path=" || ".join(finals[: len(parts)]))
         question = replace(
-            question, measure=PROBABILITY, goal=goal, given=given, complement=False, about_top=about_top
+            question,
+            measure=PROBABILITY if all(reaches) else OTHER,
+            goal=goal,
+            given=given,
+            complement=False,
+            opposite=False,
+            about_top=(goal, given) == (vocabulary.require("top"), ALWAYS),
         )
-        if any(holds(path.state, ()) for path in paths):
+        if any(holds(reach.state, ()) for each in reaches for reach in each):
             remarks.append(
                 "has a part that is true at the start, when all labels are still false. "
                 'Write F "done" & !"A" for a node that does not fail.'
-            )
-        if len(syntax.paths) > 1 or len(syntax.given) > 1:
-            # All labels settle in one state, so (F a) & (F b) is F (a & b). Storm takes the first for LTL,
-            # whose minimum it computes as 1 - maximum, and that loses every small probability.
-            parts = [goal] if given == ALWAYS else [goal, given]
-            question = replace(
-                question, path=" || ".join(f"F {_spelled(part, vocabulary)}" for part in parts)
             )
     warnings += [*syntax.warnings, *(Notice(f"{text} {remark}", where) for remark in remarks)]
     if not mdp:
@@ -65,6 +85,11 @@ def without_time(
         if question.extreme or not question.operator
         else [question.directed(end) for end in EXTREMES]
     )
+
+
+def is_directed(query: Node) -> bool:
+    """Return whether some operator asks for an extreme, as ``Pmax`` does."""
+    return any(node.head and node.head.direction for node in query.walk())
 
 
 def in_time(syntax: Syntax, top: str, warnings: list[Notice]) -> Question:
@@ -80,14 +105,18 @@ def in_time(syntax: Syntax, top: str, warnings: list[Notice]) -> Question:
         )
     question = _as_written(syntax, top)
     if question.conditional:
-        problem = "is a conditional, which is not supported in a model with time. Ask for its two parts, and divide."
+        problem = "is a conditional, which is not supported in a model with time. Write it as P=? [...] / P=? [...]."
         raise InputError(f"{text} {problem}", where)
     warnings += syntax.warnings
-    if syntax.paths and DONE not in syntax.labels:
-        question = _timed_measure(question, syntax.paths)
-    if question.measure == OTHER:
+    if question.operator is None or DONE in syntax.labels:
         return verbatim(syntax, top)
-    if question.measure == UNRELIABILITY and question.time == math.inf:
+    [body] = syntax.tree.operands
+    if question.operator == "LRA" and (state := _state(body)) is not None:
+        return replace(question, measure=STEADY_STATE, goal=state, about_top=state == TOP)
+    reaches = _reaches(dialect.negation(body) if question.opposite else body)
+    if not reaches or (question := _timed_measure(question, reaches)).measure == OTHER:
+        return verbatim(syntax, top)
+    if question.measure == UNRELIABILITY and reaches[0][1:] == (0, math.inf):
         remark = "has no time bound, so it asks whether that ever happens. Give one, as in F<=100."
         warnings.append(Notice(f"{text} {remark}", where))
     return replace(question, about_top=question.goal == TOP)
@@ -99,13 +128,10 @@ def verbatim(syntax: Syntax, top: str) -> Question:
     Raises:
         InputError: it has a time bound inside a larger path formula, which Storm would take to count steps.
     """
-    brackets: list[list[Word]] = [[]]
-    for word in syntax.words:
-        if word != "]" or len(brackets) == 1:
-            brackets[-1].append(word)
-            if word == "[":
-                brackets.append([])
-        elif _has_nested_bound(brackets.pop()):
+    for measure in (node for node in syntax.tree.walk() if node.head):
+        body = _asked_of_storm(measure)
+        inner = [node for node in body.walk(into_measures=False) if node.kind in TEMPORAL]
+        if any(node.bound for node in inner) and inner != [body]:
             raise InputError(
                 f"{syntax.statement.text} has a time bound inside a larger path formula, where Storm would "
                 'count steps. Use one bounded operator, as in F<=100 "A" & "B".',
@@ -114,93 +140,138 @@ def verbatim(syntax: Syntax, top: str) -> Question:
     return _as_written(syntax, top)
 
 
+def _asked_of_storm(measure: Node) -> Node:
+    return dialect.negation(measure.operands[0]) if dialect.is_opposite(measure) else measure.operands[0]
+
+
 def _as_written(syntax: Syntax, top: str) -> Question:
-    """Return the question that only Storm reads. It computes G, W and all LTL as 1 - x."""
-    words, threshold = syntax.words, syntax.threshold
-    operators = path_operators(words)
-    nested = len(operators) > 1 or any(
-        words[at] in ("G", "W", "R") or _is_operand(words, at) for at in operators
+    """Return the question that only Storm reads. An opposite path, and all LTL, is computed as 1 - x."""
+    tree, head, spell = syntax.tree, syntax.tree.head, syntax.vocabulary.spell
+    measures = [node for node in tree.walk() if node.head]
+    subtracts = any(
+        node.kind in TEMPORAL and node is not measure.operands[0]
+        for measure in measures
+        for node in measure.operands[0].walk(into_measures=False)
     )
-    return Question(
+    question = Question(
         syntax.statement,
         top,
-        syntax.operator,
-        syntax.body,
+        None,
+        "",
         syntax.labels,
-        extreme=syntax.extreme or (threshold.extreme if threshold else None),
-        threshold=threshold,
-        conditional="||" in words,
-        complement=syntax.operator in ("P", None) and nested,
+        conditional=any(len(measure.operands) > 1 for measure in measures),
+        complement=subtracts or sum(node.kind in TEMPORAL for node in tree.walk()) > 1,
+        names=tuple(str(node.value) for node in tree.walk() if node.kind == "name"),
     )
+    bound = head.threshold.value if head and head.threshold else Fraction()
+    with reading(syntax.statement):
+        if head is None or isinstance(bound, bool) or not isinstance(bound, Fraction | float):
+            return replace(question, path=dialect.spelled(tree, spell))
+        threshold = Threshold(head.comparison, Fraction(bound)) if head.comparison else None
+        extreme: Extreme = "min" if head.direction == "min" else "max" if head.direction else None
+        return replace(
+            question,
+            operator=head.operator,
+            path=dialect.body_of(tree, spell),
+            extreme=extreme or (threshold.extreme if threshold else None),
+            threshold=threshold,
+            complement=question.complement and head.operator == "P",
+            opposite=dialect.is_opposite(tree),
+        )
 
 
-def _timed_measure(question: Question, paths: Sequence[Path]) -> Question:
+def _timed_measure(question: Question, reaches: Sequence[_Reach]) -> Question:
     """Return the question with its measure, if it is one of the usual ones."""
-    first, *others = paths
-    if question.operator == "LRA":
-        return replace(question, measure=STEADY_STATE, goal=first.state)
+    first, *others = reaches
     if question.operator != "P":
-        return replace(question, measure=MTTF, goal=first.state) if paths == [Path(first.state)] else question
-    if others and any(path != Path(path.state, end=first.end) for path in paths):
+        usual = question.operator != "LRA" and reaches == [_Reach(first.state)]
+        return replace(question, measure=MTTF, goal=first.state) if usual else question
+    if others and any(reach != _Reach(reach.state, end=first.end) for reach in reaches):
         return question
-    if first.start not in (0, first.end):
-        return question
-    goal = Combination("and", tuple(path.state for path in paths)) if others else first.state
     return replace(
         question,
-        measure=UNAVAILABILITY if first.start else UNRELIABILITY,
-        goal=negated(goal) if first.always else goal,  # Storm has no bounded G
+        measure=UNAVAILABILITY if 0 < first.start == first.end else UNRELIABILITY,
+        goal=Combination("and", tuple(reach.state for reach in reaches)) if others else first.state,
         time=first.end,
-        complement=first.always,
-        conjoined=bool(others),
+        complement=question.opposite,
+        if_lasting=bool(others) or 0 < first.start < first.end,
     )
 
 
-def _reached(paths: Sequence[Path]) -> Formula:
-    """Return what must hold at the end for all paths to be met. One that holds at the start is met already."""
-    states = [ALWAYS if holds(path.state, ()) else path.state for path in paths]
-    return states[0] if len(states) == 1 else Combination("and", tuple(states))
+def _state(node: Node) -> Formula | None:
+    """Return a combination of labels as a formula, and ``None`` for anything else."""
+    if isinstance(node.value, Label):
+        return node.value
+    if node.kind == "truth":
+        return ALWAYS if node.value else NEVER
+    operands = [_state(operand) for operand in node.operands] if node.kind in _JUNCTIONS else [None]
+    return None if None in operands else _combined(node.kind, [each for each in operands if each])
 
 
-def _about_the_encoding(syntax: Syntax) -> list[str]:
+def _combined(symbol: str, operands: Sequence[Formula]) -> Formula:
+    return Combination("and" if symbol == "&" else "or" if symbol == "|" else "not", tuple(operands))
+
+
+def _reaches(node: Node) -> list[_Reach]:
+    """Return a path as a conjunction of ``F state``, or nothing if it is none."""
+    if node.kind == "&":
+        parts = [_reaches(operand) for operand in node.operands]
+        return [reach for part in parts for reach in part] if all(parts) else []
+    if node.kind != "F" or (state := _state(node.operands[0])) is None:
+        return []
+    if (bound := node.bound) is None:
+        return [_Reach(state)]
+    ends = [float(end.value) for end in bound.ends if isinstance(end.value, Fraction | float)]
+    if bound.prefix or len(ends) < len(bound.ends):
+        return []
+    start = 0.0 if "<" in bound.relation else ends[0]
+    return [_Reach(state, start, math.inf if ">" in bound.relation else ends[-1])]
+
+
+def _is_timeless(path: Node) -> bool:
+    """Return whether a path formula is about labels, and counts no steps."""
+    return all(
+        isinstance(node.value, Label)
+        or (node.kind in ("truth", "F", "U", *_JUNCTIONS) and node.bound is None)
+        for node in path.walk()
+    )
+
+
+def _has_path(node: Node) -> bool:
+    return any(each.kind in TEMPORAL for each in node.walk())
+
+
+def _at_the_end(path: Node, settled: bool = False) -> Formula:
+    """Return what the final state must meet for a timeless path formula to hold at the start, or once ``settled``.
+
+    A run shows only two things: first all labels false, and then the final state for ever.
+    """
+    if (state := _state(path)) is not None:
+        return state if settled else ALWAYS if holds(state, ()) else NEVER
+    if path.kind in _JUNCTIONS:
+        return _combined(path.kind, [_at_the_end(operand, settled) for operand in path.operands])
+    before, goal = (TRUE, *path.operands)[-2:]
+    later = _at_the_end(goal, True)
+    if settled:
+        return later
+    now, waits = _at_the_end(goal), _at_the_end(before)
+    if now == ALWAYS:
+        return ALWAYS
+    later = later if waits == ALWAYS else both(waits, later)
+    return later if now == NEVER else Combination("or", (now, later))
+
+
+def _about_the_encoding(nodes: Sequence[Node]) -> list[str]:
     """Return how a query on a model without time depends on the way in which the tree was encoded."""
-    words, remarks = syntax.words, []
-    operators = path_operators(words)
-    if syntax.operator == "T" or any(words[place] == "X" or is_bounded(words, place) for place in operators):
+    remarks = []
+    if any(node.kind == "X" or node.bound or (node.head and node.head.operator == "T") for node in nodes):
         remarks.append("counts steps of the encoding, which are not time and have no meaning in the tree.")
-    if any(words[place] in ("U", "W", "R") and words[place - 1] != "true" for place in operators):
+    if any(node.kind in ("U", "W", "R") and node.operands[0] is not TRUE for node in nodes):
         remarks.append(
             'asks what holds before something else, but all labels are false until "done" and get their values '
             'together. Write F "B" & !"A" for B without A.'
         )
     return remarks
-
-
-def _is_directed(words: Sequence[Word], place: int) -> bool:
-    """Return whether an operator at a place asks for an extreme, as ``Pmax`` and ``P max`` do."""
-    found = OPERATOR.fullmatch(str(words[place]))
-    return found is not None and bool(found[2] or words[place + 1 : place + 2] in (["min"], ["max"]))
-
-
-def _is_operand(words: Sequence[Word], place: int) -> bool:
-    """Return whether the temporal operator at a place is under a Boolean one, which makes the query LTL."""
-    before = words[:place]
-    if words[place] == "U":
-        return before.count("(") > before.count(")") and "!" in before
-    return next((word for word in reversed(before) if word != "("), None) in ("!", "&", "|")
-
-
-def _has_nested_bound(words: Sequence[Word]) -> bool:
-    """Return whether a path formula has a bounded operator that is not its only and outermost one."""
-    operators = path_operators(words)
-    if not any(is_bounded(words, place) for place in operators):
-        return False
-    depths = list(accumulate((word == "(") - (word == ")") for word in words))
-    outer = 0
-    while words[outer] == "(" and min(depths[outer : -1 - outer], default=0) > outer:
-        outer += 1
-    first = operators[0]
-    return len(operators) > 1 or depths[first] > outer or (words[first] in ("F", "G") and first > outer)
 
 
 def _spelled(formula: Formula, vocabulary: Vocabulary) -> str:

@@ -42,8 +42,10 @@ class Question:
     """The ``measure`` of a ``goal`` at a ``time``, once a condition is ``given``; with ``complement``, 1 minus that.
 
     Storm gets the ``operator`` on the ``path``, in the spelling of a model that keeps the ``labels``. Without an
-    operator, the path is a whole formula. Without a goal, only Storm can read it, and ``complement`` says that
-    Storm may compute it as 1 - x. A ``conjoined`` goal was written (F a) & (F b).
+    operator, the path is a whole formula. An ``opposite`` path is that of the other outcome, so the answer is 1 minus
+    its probability. Without a goal, only Storm can read the question, which may use the ``names`` of a model's
+    variables, and ``complement`` says that the answer may be computed as 1 - x. Some goals stand for their query
+    only ``if_lasting``: (F a) & (F b) is F (a & b), and F[s,t] is F<=t, while no failure can be undone.
     """
 
     statement: Statement
@@ -59,14 +61,19 @@ class Question:
     threshold: Threshold | None = None
     mdp: bool = False
     complement: bool = False
-    conjoined: bool = False
+    opposite: bool = False
+    if_lasting: bool = False
     conditional: bool = False
     about_top: bool = False
+    names: tuple[str, ...] = ()
 
     @property
     def storm(self) -> str:
         """Storm's query for the figure, which a threshold is then applied to."""
-        return self.path if self.operator is None else f"{self.operator}{self.extreme or ''}=? [{self.path}]"
+        extreme = (
+            {"min": "max", "max": "min"}[self.extreme] if self.extreme and self.opposite else self.extreme
+        )
+        return self.path if self.operator is None else f"{self.operator}{extreme or ''}=? [{self.path}]"
 
     @property
     def answered(self) -> Measure:

@@ -6,9 +6,14 @@ import re
 from typing import NamedTuple
 
 from ftpmc.errors import InputError
+from ftpmc.query.arithmetic import FUNCTIONS
+from ftpmc.query.grammar import OPERATOR
 from ftpmc.query.measures import TIMED
-from ftpmc.query.parser import OPERATOR, is_bounded, path_operators
+from ftpmc.query.question import COMPARISONS
 from ftpmc.query.statements import Statement, statements, tokens, unquote
+
+_ENDS_FORMULA = re.compile(r'[")\]]|true$|false$')
+_KEYWORDS = ("filter", "multi", "quantile", "true", "false", "func", *FUNCTIONS)
 
 
 class Named(NamedTuple):
@@ -29,16 +34,18 @@ class Needs(NamedTuple):
     names: tuple[str, ...] = ()
 
 
-def requests_in(text: str, file: str | None = None) -> list[Request]:
+def requests_in(text: str, file: str | None = None, mission: float | None = None) -> list[Request]:
     """Return the queries of a file or of one ``-p``, which can also be a property's name.
+
+    A constant ``mission`` without a value, as in a compiled file, takes the one that is given.
 
     Raises:
         InputError: there is none.
     """
     named = re.fullmatch(r"\s*([a-z_]+)\s*(?:[:=](?!\?)(.*)|\((.*)\))?\s*", text, re.DOTALL)
-    if file is None and named and named[1] not in ("filter", "multi", "quantile", "true", "false"):
+    if file is None and named and named[1] not in _KEYWORDS:
         return [Named(named[1], (named[2] or named[3] or "").strip())]
-    if not (found := statements(text, file)):
+    if not (found := statements(text, file, mission)):
         raise InputError(f"{file or 'a --property'} holds no query.")
     return [*found]
 
@@ -49,10 +56,17 @@ def needs_of(request: Request) -> Needs:
         names = request.argument, *map(str.strip, request.argument.split(","))
         return Needs(request.name in TIMED, names=names)
     words = [word for word in tokens(request.text) if not word.isspace()]
-    paths = path_operators(words)
+    paths = {
+        place
+        for place, word in enumerate(words)
+        # R is the release only behind a formula, and else asks for a reward.
+        if word in ("F", "G", "U", "W") or (word == "R" and place and _ENDS_FORMULA.match(words[place - 1]))
+    }
     operators = (OPERATOR.fullmatch(word) for place, word in enumerate(words) if place not in paths)
     return Needs(
         any(found and found[1] != "P" for found in operators),
-        any(is_bounded(words, place) for place in paths),
+        any(
+            word in (*COMPARISONS, "=", "[", "^") for place in paths for word in words[place + 1 : place + 2]
+        ),
         tuple(unquote(word).removeprefix("node:") for word in words if word.startswith('"')),
     )

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from ftpmc.errors import InputError, Location
+from ftpmc.query.measures import spell_time
 
 MOST_TOKENS = 100_000
 
@@ -40,8 +41,13 @@ def unquote(token: str) -> str:
     return re.sub(r'\\(["\\n])', lambda found: found[1].replace("n", "\n"), token[1:-1])
 
 
-def statements(text: str, file: str | None = None) -> list[Statement]:
-    """Return the queries of a text. They end at a semicolon, or at the end of a line if complete."""
+def statements(text: str, file: str | None = None, mission: float | None = None) -> list[Statement]:
+    """Return the queries of a text. They end at a semicolon, or at the end of a line if complete.
+
+    ``mission`` is the value of an undefined constant of that name. Outside square brackets, a query's name stands
+    for that query.
+    """
+    earlier: dict[str, list[str]] = {}
     found: list[Statement] = []
     definitions: dict[str, list[str]] = {}
     for line, pieces in _split(text):
@@ -49,18 +55,27 @@ def statements(text: str, file: str | None = None) -> list[Statement]:
         words = [piece for piece in pieces if not piece.isspace()]
         defines = words[0] in ("const", "label", "formula")
         if defines and "=" not in words[2:4]:
-            raise InputError(f'"{" ".join(words)}" has no value. Give it one with "=".', where)
+            is_mission = words[0] == "const" and words[-1] == "mission"
+            if not is_mission or mission is None:
+                advice = "Give --time" if is_mission else 'Give it one with "="'
+                raise InputError(f'"{" ".join(words)}" has no value. {advice}.', where)
+            definitions["mission"] = [spell_time(mission)]
+            continue
         named = len(words) > 2 and words[0].startswith('"') and words[1] == ":"
         start = pieces.index("=" if defines else ":") + 1 if defines or named else 0
         body: list[str] = []
+        depth = 0
         for piece in pieces[start:]:
-            body += definitions.get(piece, [piece])
+            depth += (piece == "[") - (piece == "]")
+            body += definitions.get(piece) or (None if depth else earlier.get(piece)) or [piece]
             if len(body) > MOST_TOKENS:
                 raise InputError(f"the query expands to more than {MOST_TOKENS:,} symbols.", where)
         if defines:
             solid = [piece for piece in body if not piece.isspace()]
             definitions[words[words.index("=") - 1]] = solid if len(solid) == 1 else ["(", *body, ")"]
         else:
+            if named:
+                earlier[words[0]] = ["(", *body, ")"]
             found.append(Statement("".join(body).strip(), unquote(words[0]) if named else None, where))
     return found
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 
-from ftpmc.errors import InputError
+from ftpmc.errors import InputError, listed
 from ftpmc.query.question import Question
 from ftpmc.runtime.worker import WorkerCrash
 from ftpmc.semantics.context import Context
 from ftpmc.semantics.figures import REWRITES, Figure, Precision
 from ftpmc.semantics.protocol import Pending
-from ftpmc.storm.client import Arithmetic, Job, QueryRejected
+from ftpmc.storm.client import Arithmetic, Job, QueryRejected, QueryUnread
 
 
 def ask(
@@ -26,6 +27,8 @@ def ask(
             answer = storm.answer()
         figures = []
         for question, value in zip(questions, answer.values, strict=True):
+            if question.opposite and isinstance(value, float | Fraction):
+                value = 1 - value
             model = "mdp" if question.mdp else "dtmc"
             rounded = Precision.COMPLEMENT if question.complement else Precision.RELATIVE
             precision = rounded if arithmetic == "float" else Precision.EXACT
@@ -46,9 +49,16 @@ def as_typed(questions: Sequence[Question]) -> Iterator[None]:
         yield
     except QueryRejected as error:
         question = next((each for each in questions if each.storm == error.query), questions[0])
-        hint = "" if question.labels else ' A name goes in straight double quotes, as in P=? [F "top"].'
+        problem = str(error)
+        if isinstance(error, QueryUnread) and question.names:
+            problem = (
+                f"uses {listed(dict.fromkeys(question.names))}, which the model does not have in that sense. "
+                'The name of an event or a gate goes in straight double quotes, as in P=? [F "top"].'
+            )
+        elif isinstance(error, QueryUnread):
+            problem = "is not supported: Storm has no such combination of operators."
         raise InputError(
-            f"the query {question.statement.text} {error}{hint}", question.statement.location
+            f"the query {question.statement.text} {problem}", question.statement.location
         ) from None
     except WorkerCrash:
         if questions[0].goal is not None:

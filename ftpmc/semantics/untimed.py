@@ -112,7 +112,7 @@ class Untimed(Static):
         return self._measure([top], top)
 
     def _at_mission_time(self, question: Question) -> Question:
-        if question.goal is None:
+        if question.measure is not PROBABILITY:
             return question
         names = [label.name or question.top for label in question.labels if label != DONE]
         measure = self._measure(names, question.top)

@@ -39,6 +39,10 @@ class QueryRejected(InputError):
     query = ""
 
 
+class QueryUnread(QueryRejected):
+    """It is Storm's parser that does not take it."""
+
+
 class Storm(Worker):
     """A worker that starts to load Storm at once. ``start`` and ``answer`` let the caller work meanwhile."""
 

@@ -10,12 +10,23 @@ from typing import Any
 from ftpmc.errors import InputError
 from ftpmc.storm.client import Value
 
+
+def _only(values: Sequence[Any]) -> Any:
+    if len(values) != 1:
+        raise InputError(
+            f'the filter "state" needs exactly one state, but {len(values):,} meet its condition.'
+        )
+    return values[0]
+
+
 _OPERATIONS: dict[str, Callable[[Sequence[Any]], Value]] = {
     "min": lambda values: min(values, default=None),
     "max": lambda values: max(values, default=None),
     "sum": sum,
     "avg": lambda values: sum(values) / len(values) if values else None,
     "count": lambda values: sum(map(bool, values)),
+    "first": lambda values: values[0] if values else None,
+    "state": _only,
     "forall": all,
     "exists": any,
 }

@@ -15,12 +15,13 @@ import stormpy
 from stormpy import environments
 
 from ftpmc.errors import InputError
-from ftpmc.storm.client import Answer, Arithmetic, Job, QueryRejected, Value
+from ftpmc.storm.client import Answer, Arithmetic, Job, QueryRejected, QueryUnread, Value
 from ftpmc.storm.filters import Filter, split_filter
 
 sys.set_int_max_str_digits(0)  # exact answers can be long
 
 _SLACK = 1e-9
+_FROM_A_STEP = re.compile(r"\b([FU])(>=?)(\d+)(?= )")
 _TYPES = {"float": float, "exact": stormpy.Rational, "parametric": stormpy.RationalFunction}
 
 
@@ -34,6 +35,10 @@ def solve(job: Job) -> Answer:
     properties = [parse_query(text, program) for text in texts]
     selections = [None if found is None else parse_query(found.states, program) for found in filters]
     model = build(program, [*properties, *filter(None, selections)], job.arithmetic)
+    if model.is_discrete_time_model:
+        properties = [
+            parse_query(_with_last_step(text, program, model, job.arithmetic), program) for text in texts
+        ]
     values = []
     for query, checked, found, selection in zip(job.queries, properties, filters, selections, strict=True):
         with rejected("cannot be checked by Storm", query):
@@ -44,8 +49,25 @@ def solve(job: Job) -> Answer:
     return Answer(tuple(values), int(model.nr_states))
 
 
+def _with_last_step(query: str, program: Any, model: Any, arithmetic: Arithmetic) -> str:
+    """Return a query with an upper end for each ``F>=k``, which Storm demands: a step at which every run is done."""
+    if not _FROM_A_STEP.search(query):
+        return query
+    last, operator = 32, "Pmax" if model.is_nondeterministic_model else "P"
+    while check(model, parse_query(f'{operator}=? [F[{last},{last}] !"done"]', program), arithmetic):
+        last *= 2
+
+    def closed(found: re.Match[str]) -> str:
+        first = int(found[3]) + (found[2] == ">")
+        return f"{found[1]}[{first},{max(first, last)}]"
+
+    return _FROM_A_STEP.sub(closed, query)
+
+
 @contextmanager
-def rejected(problem: str, query: str | None = None) -> Iterator[None]:
+def rejected(
+    problem: str, query: str | None = None, kind: type[QueryRejected] = QueryRejected
+) -> Iterator[None]:
     """Turn Storm's exceptions into one line behind ``problem``, which is one of the ``query`` if that is given."""
     try:
         yield
@@ -54,7 +76,7 @@ def rejected(problem: str, query: str | None = None) -> Iterator[None]:
         line = f"{problem}: {' '.join(message.split())[:400].rstrip('.')}."
         if query is None:
             raise InputError(line) from None
-        rejection = QueryRejected(line)
+        rejection = kind(line)
         rejection.query = query
         raise rejection from None
 
@@ -69,7 +91,7 @@ def parse(text: str) -> Any:
 
 def parse_query(text: str, program: Any) -> Any:
     """Return one property."""
-    with rejected("is not valid", text):
+    with rejected("is not valid", text, QueryUnread):
         return stormpy.parse_property(text, program)
 
 

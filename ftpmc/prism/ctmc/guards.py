@@ -24,7 +24,9 @@ def never_holds(guard: Value, variables: Mapping[str, int]) -> bool:
     """
     parts = list(postorder([guard], lambda value: value.operands if isinstance(value, Term) else ()))
     terms = [part for part in parts if isinstance(part, Term)]
-    cases: list[dict[Value, Range]] = [{part: (0, variables[part]) for part in parts if isinstance(part, str)}]
+    cases: list[dict[Value, Range]] = [
+        {part: (0, variables[part]) for part in parts if isinstance(part, str)}
+    ]
     for _ in range(_MOST_STEPS // len(parts)):
         if not cases:
             break

@@ -99,7 +99,7 @@ class Markov(Semantics):
             question = meaning.in_time(syntax, top, self.context.warnings)
             extended, goal = with_goal(self._system(question), question)
             if question.goal is not None and goal in extended.reversible:
-                if question.conjoined:  # (F a) & (F b) is F (a & b) only if failures last
+                if question.if_lasting:
                     question = meaning.verbatim(syntax, top)
                 self._tell_apart(question)
             questions.append(question)
@@ -143,7 +143,7 @@ class Markov(Semantics):
         return lambda: list(map(self._by_storm, questions))
 
     def _by_storm(self, question: Question) -> Figure:
-        if (key := (question.top, question.operator, question.path)) not in self._solved:
+        if (key := (question.top, question.labels, question.operator, question.path)) not in self._solved:
             with as_typed([question]):
                 self._solved[key] = self._solve(question)
         bounds, figure = self._solved[key]
@@ -292,6 +292,6 @@ def _mixed(found: Sequence[tuple[float, Bounds]]) -> Bounds:
 
 def _end(question: Question, bounds: tuple[Any, Any]) -> Any:
     """Return the extreme that a question asks for. The least complement is that of the greatest value."""
-    if question.complement and question.goal is not None:
+    if question.opposite:
         bounds = 1 - bounds[1], 1 - bounds[0]
     return bounds[0] if question.extreme == "min" else bounds[1]
