@@ -5,10 +5,12 @@ Every order depends on the block alone, and is the same on every machine.
 
 from __future__ import annotations
 
-import random
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
+from ftpmc.graphs import closure
 from ftpmc.logic.modules import Block
+from ftpmc.numerics import numpy_pays
 
 _SMALL = 16
 _LARGEST_TABLE = 3_000_000
@@ -47,6 +49,8 @@ def _orders(block: Block) -> Iterator[tuple[int, ...]]:
     yield by_completion(block) if tabular else largest_first(block)
     walks = overlapping(size.__getitem__), largest_first(block)
     yield from walks
+    import random
+
     for seed, shares in enumerate(_STARTS):
         # A walk often starts well and ends badly, and completion the other way round.
         for walk, share in zip(walks, shares, strict=True) if tabular else ():
@@ -99,8 +103,47 @@ def by_completion(
     """Return the order that always takes the leaf which brings the most gates nearest to having all their leaves.
 
     A gate pulls at each of its leaves with the share that it already has, over the square of the number it lacks.
-    ``emphasis`` scales each gate's pull, and ``start`` fixes the first leaves.
+    ``emphasis`` scales each gate's pull, and ``start`` fixes the first leaves. Pulls are whole numbers, whose sums
+    are exact in whichever order they are added.
     """
+    below = leaves_below(block)
+    scales = [2.0**32 * factor for factor in emphasis or [1.0] * len(block.gates)]
+    cells = sum(below[gate].bit_count() for gate in block.gates)
+    complete = (
+        _complete_in_arrays if numpy_pays(cells * (1 + len(block.leaves) / 200)) else _complete_in_integers
+    )
+    return complete(block, scales, start)
+
+
+def _complete_in_integers(block: Block, scales: list[float], start: Sequence[int]) -> tuple[int, ...]:
+    """One long integer holds the scores of all leaves, 64 bits for each, so that one addition updates a gate's."""
+    column = {leaf: index for index, leaf in enumerate(block.leaves)}
+    lanes = {leaf: 1 << 64 * index for leaf, index in column.items()}
+    parents: dict[int, list[int]] = defaultdict(list)
+    for gate, (_, inputs) in block.gates.items():
+        lanes[gate] = 0
+        for literal in inputs:
+            lanes[gate] |= lanes[literal >> 1]
+            parents[literal >> 1].append(gate)
+    scale = dict(zip(block.gates, scales, strict=True))
+    total = {gate: lanes[gate].bit_count() for gate in block.gates}
+    pull = {gate: int(scale[gate] * 0.01 / (count * count)) for gate, count in total.items()}
+    scores, left = sum(pull[gate] * lanes[gate] for gate in block.gates), dict(total)
+    order, remaining = [], list(column.values())
+    for index in range(len(column)):
+        score = memoryview(scores.to_bytes(8 * len(column), "little")).cast("Q")
+        best = column[start[index]] if index < len(start) else max(remaining, key=score.__getitem__)
+        remaining.remove(best)
+        order.append(leaf := block.leaves[best])
+        for gate in closure(parents[leaf], parents.__getitem__):
+            lacking = left[gate] = left[gate] - 1
+            new = int(scale[gate] * (1.01 - lacking / total[gate]) / (lacking * lacking or 1))
+            scores += (new - pull[gate]) * lanes[gate]
+            pull[gate] = new
+    return tuple(order)
+
+
+def _complete_in_arrays(block: Block, scales: list[float], start: Sequence[int]) -> tuple[int, ...]:
     import numpy as np
 
     row = {gate: index for index, gate in enumerate(block.gates)}
@@ -114,8 +157,7 @@ def by_completion(
                 table[row[gate], column[node]] = True
     total = table.sum(axis=1)
     left = total.astype(float)
-    # Whole numbers, whose sums are exact in whichever order they are added.
-    scale = 2.0**32 * np.array(emphasis or [1.0] * len(row))
+    scale = np.array(scales)
     pull = np.floor(scale * 0.01 / (left * left))
     score = pull @ table
     order = []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from ftpmc.limits import Limits
 from ftpmc.logic.circuit import Variable
@@ -17,9 +17,10 @@ from ftpmc.model.tree import FaultTree
 from ftpmc.native.bdd.modular import TOP as OUTERMOST
 from ftpmc.native.bdd.modular import ModularBdd, grow, grow_in_order
 from ftpmc.native.bdd.probability import extremes, probabilities, probability, scheduled
-from ftpmc.native.bdd.scheduler import best_ratio, conditional_extreme, worst_choices
-from ftpmc.native.paths import PathSum
 from ftpmc.native.weights import Number, ProbabilityPair, Weights
+
+if TYPE_CHECKING:
+    from ftpmc.native.paths import PathSum
 
 Direction = Literal["min", "max"] | None
 """The least or the greatest over schedulers, or ``None`` for the DTMC."""
@@ -78,6 +79,8 @@ class Independent:
         if condition == ALWAYS:
             least, greatest = extremes(self.bdd(goal, order), weights)
             return greatest if direction == "max" else least
+        from ftpmc.native.bdd.scheduler import conditional_extreme
+
         circuit, top = self._lowering.circuit, self._top
         either = circuit.any_of([lower(goal, self._lowering, top), circuit.variable(_MARKER)])
         literal = circuit.all_of([lower(condition, self._lowering, top), either])
@@ -89,6 +92,8 @@ class Independent:
 
     def worst_choices(self, weights: Weights, order: Order) -> list[str]:
         """Return, in words, the choices that maximise P(top)."""
+        from ftpmc.native.bdd.scheduler import worst_choices
+
         environment, taken = worst_choices(self.bdd(TOP, order), weights)
         said = [] if environment is None else [f'the environment is "{environment}"']
         for variable, ends in taken.items():
@@ -146,6 +151,8 @@ class Propagation:
         greatest = direction == "max"
         if condition == ALWAYS:
             return _extreme([path.optimise(1 if greatest else -1, 0)[0] for _, path in paths], greatest)
+        from ftpmc.native.bdd.scheduler import best_ratio
+
         return _extreme([best_ratio(path.optimise, greatest) for _, path in paths], greatest)
 
     def worst_choices(self, weights: Weights, order: Order) -> list[str]:
@@ -181,6 +188,8 @@ class Propagation:
         formulas: tuple[Formula, Formula],
         starts: list[str] | None,
     ) -> PathSum:
+        from ftpmc.native.paths import PathSum
+
         known: dict[str, Sequence[ProbabilityPair]] = {}
 
         def probability(name: str) -> Sequence[ProbabilityPair]:

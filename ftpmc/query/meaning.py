@@ -269,7 +269,7 @@ def _about_the_encoding(nodes: Sequence[Node]) -> list[str]:
     if any(node.kind in ("U", "W", "R") and node.operands[0] is not TRUE for node in nodes):
         remarks.append(
             'asks what holds before something else, but all labels are false until "done" and get their values '
-            'together. Write F "B" & !"A" for B without A.'
+            'together. Write F "B" & !"A" for B without A. For the order in time, use --model ctmc.'
         )
     return remarks
 

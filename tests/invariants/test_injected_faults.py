@@ -57,8 +57,8 @@ def test_a_fault_in_another_law_is_named_as_shared(monkeypatch, count, query):
 
 @pytest.mark.parametrize("query", ["top", "unreliability"])
 def test_a_fault_in_the_evaluation_of_the_bdd_disagrees(monkeypatch, count, query):
-    right = probability.node_values
-    monkeypatch.setattr(probability, "node_values", lambda *given: [0.999 * x for x in right(*given)])
+    right = probability.at_root
+    monkeypatch.setattr(probability, "at_root", lambda *given: [0.999 * x for x in right(*given)])
     assert ftpmc.check(tree_of(count), query)[0].agree is False
 
 

@@ -12,7 +12,8 @@ from ftpmc.limits import Limits
 from ftpmc.logic.circuit import Variable
 from ftpmc.native.bdd.diagram import Diagram
 from ftpmc.native.bdd.modular import TOP, ModularBdd
-from ftpmc.native.bdd.probability import Ends, node_values
+from ftpmc.native.bdd.probability import Ends
+from ftpmc.native.bdd.values import node_values
 from ftpmc.native.weights import Number, ProbabilityPair
 
 Array = NDArray[np.float64]

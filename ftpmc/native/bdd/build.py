@@ -9,12 +9,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import DDMemoryError
-
 from ftpmc.limits import Limits, address_space, progress, require_address_space
 from ftpmc.logic.modules import Block
 from ftpmc.native.bdd.diagram import Diagram, export
+from ftpmc.native.bindings import BDDFunction, BDDManager, DDMemoryError
 
 BYTES_PER_NODE = 64
 """A node, its share of the unique table and of the cache, and its copy in a ``Diagram``."""

@@ -1,19 +1,24 @@
-"""Decision diagrams as arrays, so that they outlive OxiDD's manager and are evaluated layer by layer."""
+"""Decision diagrams as tables, so that they outlive OxiDD's manager and are evaluated layer by layer."""
 
 from __future__ import annotations
 
-import tempfile
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from functools import cached_property
+from itertools import accumulate
+from typing import IO, TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
+from ftpmc.numerics import numpy_pays
 
-Indices = NDArray[np.int32]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
-_Nodes = tuple[Indices, Indices, Indices, int]
+Column = Any
+"""An integer for each node: a list, or a NumPy array."""
+
+_Nodes = tuple[Column, Column, Column, int]
 
 _WALK_LIMIT = 300
 _BOTTOM = 2**31 - 1
@@ -23,17 +28,27 @@ _BOTTOM = 2**31 - 1
 class Diagram:
     """Nodes 0 and 1 are the terminals. Layer k holds the nodes from ``starts[k]`` up to ``starts[k + 1]``.
 
-    They all test ``leaves[k]``, and their children are in earlier layers.
+    They all test ``leaves[k]``, and their children, ``highs`` and ``lows``, are in earlier layers.
     """
 
     leaves: tuple[int, ...]
     starts: tuple[int, ...]
-    high: Indices
-    low: Indices
+    highs: Column
+    lows: Column
     root: int
 
     def __len__(self) -> int:
         return self.starts[-1]
+
+    @cached_property
+    def high(self) -> NDArray[np.int32]:
+        """Each node's child for a true leaf, as an array."""
+        return _array(self.highs)
+
+    @cached_property
+    def low(self) -> NDArray[np.int32]:
+        """Each node's child for a false leaf, as an array."""
+        return _array(self.lows)
 
     def layers(self) -> Iterator[tuple[int, slice]]:
         """Yield each layer's leaf and nodes, children first."""
@@ -42,17 +57,26 @@ class Diagram:
     def rows(self) -> Iterator[tuple[int, Iterator[tuple[int, int]]]]:
         """Yield each layer's leaf, and its nodes' (high, low) as plain integers."""
         for leaf, nodes in self.layers():
-            yield leaf, zip(self.high[nodes].tolist(), self.low[nodes].tolist(), strict=True)
+            high, low = (
+                x if isinstance(x, list) else x.tolist() for x in (self.highs[nodes], self.lows[nodes])
+            )
+            yield leaf, zip(high, low, strict=True)
 
     def negated(self) -> Diagram:
         """Return the BDD with its terminals exchanged."""
-        high, low = (np.where(side <= 1, 1 - side, side) for side in (self.high, self.low))
+        high, low = (side ^ (side <= 1) for side in (self.high, self.low))
         return Diagram(self.leaves, self.starts, high, low, self.root ^ (self.root <= 1))
+
+
+def _array(column: Column) -> NDArray[np.int32]:
+    import numpy as np
+
+    return np.asarray(column, np.int32)
 
 
 def constant(value: bool) -> Diagram:
     """Return the diagram that is one terminal."""
-    return Diagram((), (2,), np.zeros(2, np.int32), np.zeros(2, np.int32), int(value))
+    return Diagram((), (2,), [0, 0], [0, 0], int(value))
 
 
 def chain(literals: Sequence[int], decisive: bool, negated: bool) -> Diagram:
@@ -65,9 +89,7 @@ def chain(literals: Sequence[int], decisive: bool, negated: bool) -> Diagram:
         low.append(rest if on_true else decided)
         rest = len(high) - 1
     leaves = tuple(literal >> 1 for literal in reversed(literals))
-    return Diagram(
-        leaves, tuple(range(2, len(high) + 1)), np.array(high, np.int32), np.array(low, np.int32), rest
-    )
+    return Diagram(leaves, tuple(range(2, len(high) + 1)), high, low, rest)
 
 
 def export(function: Any, one: Any, order: Sequence[int]) -> Diagram:
@@ -80,6 +102,10 @@ def export(function: Any, one: Any, order: Sequence[int]) -> Diagram:
 def from_table(nodes: _Nodes, order: Sequence[int]) -> Diagram:
     """Return the diagram of (level, high, low, root), where the terminals come first and have the deepest level."""
     level, high, low, root = nodes
+    if isinstance(level, list):
+        return _from_lists(nodes, order)
+    import numpy as np
+
     by_level = np.argsort(-level, kind="stable")
     position = np.empty(len(level), np.int32)
     position[by_level] = np.arange(len(level), dtype=np.int32)
@@ -91,6 +117,21 @@ def from_table(nodes: _Nodes, order: Sequence[int]) -> Diagram:
         position[high[by_level]],
         position[low[by_level]],
         int(position[root]),
+    )
+
+
+def _from_lists(nodes: _Nodes, order: Sequence[int]) -> Diagram:
+    level, high, low, root = nodes
+    by_level = sorted(range(len(level)), key=level.__getitem__, reverse=True)
+    position = sorted(range(len(level)), key=by_level.__getitem__)
+    widths = Counter(level[2:])
+    levels = sorted(widths, reverse=True)
+    return Diagram(
+        tuple(order[index] for index in levels),
+        tuple(accumulate(map(widths.__getitem__, levels), initial=2)),
+        [position[high[node]] for node in by_level],
+        [position[low[node]] for node in by_level],
+        position[root],
     )
 
 
@@ -111,32 +152,46 @@ def _walk(function: Any, one: Any) -> _Nodes | None:
                     index[child] = len(found) + 2
                     found.append(child)
         rows.append((node.node_var(), index[high], index[low]))
-    table = np.array(rows, np.int32)
-    return table[:, 0], table[:, 1], table[:, 2], 2
+    levels, highs, lows = map(list, zip(*rows, strict=True))
+    return levels, highs, lows, 2
 
 
 def _dump(function: Any) -> _Nodes:
     """Read a diagram from OxiDD's DDDMP text, whose rows are: number, support index, high, low."""
-    with tempfile.TemporaryDirectory(prefix="ftpmc-") as folder:
-        path = Path(folder, "diagram")
-        function.manager.export_dddmp(path, [function], ascii=True)
-        with path.open() as text:
-            header = {}
-            while (line := text.readline().split())[0] != ".nodes":
-                header[line[0]] = line[1:]
-            start, terminals = text.tell(), []
-            while not (line := text.readline().split())[1].isdigit():
-                start = text.tell()
-                terminals.append(int(line[1] in ("T", "B")))
-            text.seek(start)
-            inner = int(header[".nnodes"][0]) - len(terminals)
-            table = np.loadtxt(text, np.int32, max_rows=inner, usecols=(1, 2, 3), ndmin=2, comments=None)
-    index = np.concatenate(([0], terminals, np.arange(2, inner + 2))).astype(np.int32)
-    support = np.array(header[".ids"], np.int32)
-    ends = np.zeros(2, np.int32)
+    import tempfile
+
+    with tempfile.NamedTemporaryFile("r", prefix="ftpmc-") as text:
+        function.manager.export_dddmp(text.name, [function], ascii=True)
+        header = {}
+        while (line := text.readline().split())[0] != ".nodes":
+            header[line[0]] = line[1:]
+        start, terminals = text.tell(), []
+        while not (line := text.readline().split())[1].isdigit():
+            start = text.tell()
+            terminals.append(int(line[1] in ("T", "B")))
+        text.seek(start)
+        inner = int(header[".nnodes"][0]) - len(terminals)
+        read = _rows_as_arrays if numpy_pays(1.2 * inner) else _rows_as_lists
+        support = list(map(int, header[".ids"]))
+        return read(text.file, inner, support, [0, *terminals], int(header[".rootids"][0]))
+
+
+def _rows_as_lists(text: IO[str], inner: int, support: list[int], first: list[int], root: int) -> _Nodes:
+    """Read so many rows. ``first`` has the nodes for the numbers before theirs."""
+    words, index = text.read().split()[: 4 * inner], [*first, *range(2, inner + 2)]
+    level = [_BOTTOM, _BOTTOM, *map(support.__getitem__, map(int, words[1::4]))]
+    high, low = ([0, 0, *map(index.__getitem__, map(int, words[column::4]))] for column in (2, 3))
+    return level, high, low, index[root]
+
+
+def _rows_as_arrays(text: IO[str], inner: int, support: list[int], first: list[int], root: int) -> _Nodes:
+    import numpy as np
+
+    table = np.loadtxt(text, np.int32, max_rows=inner, usecols=(1, 2, 3), ndmin=2, comments=None)
+    index, ends = np.concatenate((first, np.arange(2, inner + 2))).astype(np.int32), np.zeros(2, np.int32)
     return (
-        np.concatenate((ends + _BOTTOM, support[table[:, 0]])),
+        np.concatenate((ends + _BOTTOM, _array(support)[table[:, 0]])),
         np.concatenate((ends, index[table[:, 1]])),
         np.concatenate((ends, index[table[:, 2]])),
-        int(index[int(header[".rootids"][0])]),
+        int(index[root]),
     )

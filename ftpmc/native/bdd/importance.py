@@ -11,7 +11,8 @@ import numpy as np
 
 from ftpmc.native.bdd.diagram import Diagram
 from ftpmc.native.bdd.modular import TOP, ModularBdd
-from ftpmc.native.bdd.probability import Values, gain, node_values, probabilities
+from ftpmc.native.bdd.probability import probabilities
+from ftpmc.native.bdd.values import Values, gain, node_values
 from ftpmc.native.weights import ProbabilityPair, Weights
 
 _CANCELLED = 1e-6

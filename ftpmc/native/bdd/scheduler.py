@@ -9,7 +9,8 @@ import numpy as np
 
 from ftpmc.logic.circuit import Variable
 from ftpmc.native.bdd.modular import TOP, ModularBdd
-from ftpmc.native.bdd.probability import gain, node_values, scheduled
+from ftpmc.native.bdd.probability import scheduled
+from ftpmc.native.bdd.values import gain, node_values
 from ftpmc.native.weights import Number, Weights
 
 _NOISE = 1e-12

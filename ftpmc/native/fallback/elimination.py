@@ -22,7 +22,8 @@ from ftpmc.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftpmc.logic.modules import Block, block
 from ftpmc.native.bdd.diagram import Diagram
 from ftpmc.native.bdd.modular import TOP
-from ftpmc.native.bdd.probability import Values, at_root
+from ftpmc.native.bdd.probability import at_root
+from ftpmc.native.bdd.values import Values
 from ftpmc.native.fallback.contraction import Schedule, bits, schedule
 from ftpmc.native.fallback.remainder import Remainder
 from ftpmc.native.weights import ProbabilityPair

@@ -10,8 +10,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
-from oxidd.bdd import BDDFunction
-from oxidd.util import DDMemoryError
 
 from ftpmc.errors import LimitError
 from ftpmc.limits import Limits, progress
@@ -20,7 +18,9 @@ from ftpmc.logic.orders import candidates, leaves_below
 from ftpmc.native.bdd import build
 from ftpmc.native.bdd.diagram import Diagram, export
 from ftpmc.native.bdd.modular import TOP
-from ftpmc.native.bdd.probability import Ends, at_root, node_values
+from ftpmc.native.bdd.probability import Ends, at_root
+from ftpmc.native.bdd.values import node_values
+from ftpmc.native.bindings import BDDFunction, DDMemoryError
 from ftpmc.native.fallback.remainder import Remainder
 from ftpmc.runtime.worker import Worker
 

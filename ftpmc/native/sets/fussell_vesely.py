@@ -19,7 +19,8 @@ from ftpmc.logic.lowering import Lowering
 from ftpmc.native.bdd import build
 from ftpmc.native.bdd.diagram import Diagram, export
 from ftpmc.native.bdd.modular import TOP, ModularBdd, grow
-from ftpmc.native.bdd.probability import node_values, probabilities, probability
+from ftpmc.native.bdd.probability import probabilities, probability
+from ftpmc.native.bdd.values import node_values
 from ftpmc.native.sets.family import Family
 from ftpmc.native.sets.of_tree import family_of
 from ftpmc.native.weights import Weights

@@ -59,7 +59,7 @@ def prime_implicants(bdd: ModularBdd, limits: Limits, exclusive: Collection[Sequ
 def _dual(diagram: Diagram) -> Diagram:
     """Return the negation of a function of literals, as a function of their negations."""
     leaves = tuple(literal ^ 1 for literal in diagram.leaves)
-    return replace(diagram, high=diagram.low, low=diagram.high, leaves=leaves).negated()
+    return replace(diagram, highs=diagram.low, lows=diagram.high, leaves=leaves).negated()
 
 
 def _from_rest(bdd: ModularBdd) -> Iterator[tuple[int, Diagram, bool]]:
@@ -78,7 +78,7 @@ def _from_rest(bdd: ModularBdd) -> Iterator[tuple[int, Diagram, bool]]:
             end = int(low[end])
         sign = at_rest[module] = end if module != TOP else 0
         function = replace(
-            diagram, high=high, low=low, leaves=tuple(2 * x + at_rest[x] for x in diagram.leaves)
+            diagram, highs=high, lows=low, leaves=tuple(2 * x + at_rest[x] for x in diagram.leaves)
         )
         yield (
             2 * module + sign,

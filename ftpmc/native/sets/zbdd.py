@@ -10,12 +10,11 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
 from ftpmc.limits import Limits
 from ftpmc.native.bdd import build
 from ftpmc.native.bdd.diagram import Diagram, export
+from ftpmc.native.bindings import BDDFunction, BDDManager, ZBDDFunction, ZBDDManager
 
 ACTIVITY = "finding the minimal sets"
 

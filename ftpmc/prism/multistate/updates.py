@@ -18,6 +18,9 @@ from ftpmc.prism.multistate.terms import Register, Term, apply, evaluate, folded
 WIDE = 64
 """The range from which a variable may be numbered."""
 
+_SPARSE = 4
+"""It is, if its range is so many times the number of its values."""
+
 _MOST_ROWS = 1000
 """The most combinations of values for which an update is written as a table."""
 
@@ -65,7 +68,7 @@ class Updates:
     def _number(self, registers: Sequence[Register]) -> None:
         domains, listed = self._domains(registers)
         for register, values in listed.items():
-            if register.high - register.low > max(WIDE, 4 * len(values)):
+            if register.high - register.low > max(WIDE, _SPARSE * len(values)):
                 self.numbered[register] = sorted(values)
         for step, before in zip(self.steps, domains, strict=True):
             for assignments in step.values():
