@@ -8,19 +8,30 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from ftpmc.analysis.results.base import Results
-from ftpmc.cli import commands, terminal
+from ftpmc.cli import commands
 from ftpmc.errors import InputError, suggestion
 from ftpmc.runtime.failure import Failure
 from ftpmc.version import SUMMARY, VERSION
+
+if TYPE_CHECKING:
+    from ftpmc.analysis.results.base import Results
 
 FINE, DISAGREE, BAD_INPUT, LIMIT, INTERNAL, INTERRUPTED = 0, 1, 2, 3, 5, 130
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # argparse makes a formatter for every argument, and one without a width loads shutil to ask for it.
+        super().__init__(**options, formatter_class=partial(argparse.HelpFormatter, width=80))
+
+    def format_help(self) -> str:
+        self.formatter_class = argparse.HelpFormatter
+        return super().format_help()
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f'{message}. See "{self.prog} --help".')
 
@@ -41,6 +52,10 @@ def run() -> NoReturn:
 
 def main(words: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
+    from ftpmc.cli import (
+        terminal,
+    )  # most of ftpmc comes with it, so only once ``run`` has slowed the collector
+
     try:
         return _status(_run(words))
     except BrokenPipeError:
@@ -58,6 +73,8 @@ def main(words: Sequence[str]) -> int:
 
 
 def _run(words: Sequence[str]) -> Results[Any]:
+    from ftpmc.cli import terminal
+
     with terminal.printing():
         arguments = _parse(words)
     with terminal.showing_progress():

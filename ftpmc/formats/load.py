@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from ftpmc import resources
 from ftpmc.errors import InputError, Location, suggestion
 from ftpmc.formats.table import FORMATS, Format, Reading, Syntax, recognised
 from ftpmc.formats.text import Text, read_text
@@ -114,6 +113,8 @@ def case_studies() -> dict[str, str]:
 
 
 def _case_files() -> dict[str, str]:
+    from ftpmc import resources
+
     return {path.stem: str(path) for path in sorted(resources.folder("case_studies").glob("*.yaml"))}
 
 

@@ -13,10 +13,8 @@ from dataclasses import replace
 from typing import Any
 
 from ftpmc.errors import InputError, Location
-from ftpmc.formats.document import parse_document
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.text import Text
-from ftpmc.formats.yaml_events import read_attributes, read_interval
 from ftpmc.model.nodes import Event, Gate
 
 Note = Mapping[str, Node]
@@ -60,6 +58,8 @@ def encode(note: object) -> str:
 
 def decode(text: str, location: Location) -> Note:
     """Return the entries of a note, all located at its line."""
+    from ftpmc.formats.document import parse_document
+
     try:
         root = parse_document(Text(text, location.file))
     except InputError:
@@ -88,6 +88,8 @@ def restore_event(event: Event, note: Note) -> Event:
     changes = _common(event, note)
     changes["component"] = text_of(note, "component")
     if "interval" in note:
+        from ftpmc.formats.yaml_events import read_interval
+
         changes["interval"] = read_interval(note["interval"], f'event "{event.name}"')
     if "dormancy" in note:
         changes["dormancy"] = number_of(note, "dormancy", 0)
@@ -109,6 +111,10 @@ def restore_gate(gate: Gate, note: Note) -> Gate:
 
 def attributes_of(note: Note, written: Sequence[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
     """Return the noted attributes, followed by those that the format itself holds."""
+    if not note:
+        return tuple(dict(written).items())
+    from ftpmc.formats.yaml_events import read_attributes
+
     return tuple((dict(read_attributes(note, "the note")) | dict(written)).items())
 
 

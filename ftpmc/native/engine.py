@@ -10,7 +10,6 @@ from ftpmc.limits import Limits
 from ftpmc.logic.circuit import Variable
 from ftpmc.logic.formula import ALWAYS, TOP, Formula, Label, both, lower
 from ftpmc.logic.lowering import Lowering
-from ftpmc.logic.routes import Routes
 from ftpmc.logic.unknowns import Unknowns
 from ftpmc.model.nodes import Event
 from ftpmc.model.tree import FaultTree
@@ -127,6 +126,8 @@ class Propagation:
     def __init__(
         self, tree: FaultTree, top: str, limits: Limits, open_masks: frozenset[str] = frozenset()
     ) -> None:
+        from ftpmc.logic.routes import Routes
+
         self.routes, self._limits = Routes(tree, top), limits
         self._asked = {name: Independent(tree, name, limits, open_masks) for name in self.routes.asked()}
 

@@ -77,9 +77,13 @@ def test_a_rewritten_query_in_time_has_its_figure(query):
 @prism.needs_prism
 def test_prism_reads_the_same_queries_in_the_same_way(tmp_path):
     ftpmc.compile(PUMPS, tmp_path / "m.pm")
-    queries = [query for query in UNTIMED if "pow" not in query]  # PRISM takes no negative power of an integer
+    queries = [
+        query for query in UNTIMED if "pow" not in query
+    ]  # PRISM takes no negative power of an integer
     (tmp_path / "m.props").write_text(";\n".join(queries))
-    assert prism.results(tmp_path, ["m.pm", "m.props"]) == pytest.approx([UNTIMED[query] for query in queries])
+    assert prism.results(tmp_path, ["m.pm", "m.props"]) == pytest.approx(
+        [UNTIMED[query] for query in queries]
+    )
 
 
 @pytest.mark.parametrize("query", ['P=? [G>=50 "top"]', 'P=? [G[20,30] "top"]', 'P=? [F>3 "top"]'])

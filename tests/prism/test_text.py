@@ -95,7 +95,10 @@ def test_undefined_constants_take_other_values(one_storm, encoding, names):
     text = text_of(PUMPS, undefined=names, encoding=encoding)
     found = in_storm(one_storm, text, 'P=? [F "top"]', p_Valve=0.25, mask=0.5)
     assert found == pytest.approx([0.5 * (1 - 0.75 * (1 - 0.03 * 0.02 * 0.9))])
-    assert "p_Valve=0.001" in prism.commands(text)[0] and "p_Valve=0.001,mask=0.0" in prism.commands(text, "storm")[0]
+    assert (
+        "p_Valve=0.001" in prism.commands(text)[0]
+        and "p_Valve=0.001,mask=0.0" in prism.commands(text, "storm")[0]
+    )
 
 
 def test_in_an_mdp_an_event_stands_for_the_ends_of_its_interval(one_storm):
@@ -142,7 +145,9 @@ def test_multistate_variables_can_be_numbered_in_any_tree(monkeypatch, tmp_path,
     made = multistate.sample(seed, unknowns=seed % 3 == 0)
     expected = {state: p for state, p in made.distribution().items() if p}
     result = ftpmc.check(made.load(tmp_path))[0]
-    assert sorted(x.storm for x in result.distribution.values() if x.storm) == pytest.approx(sorted(expected.values()))
+    assert sorted(x.storm for x in result.distribution.values() if x.storm) == pytest.approx(
+        sorted(expected.values())
+    )
     assert result.agree
 
 

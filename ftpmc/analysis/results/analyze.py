@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field
+from typing import TYPE_CHECKING
 
 from ftpmc.analysis.results.base import Cell, Measured, Table, enclosing
 from ftpmc.json_keys import OPTIONAL
 from ftpmc.semantics.figures import State
-from ftpmc.semantics.structure import Approximation, Importance
+
+if TYPE_CHECKING:
+    from ftpmc.semantics.structure import Approximation, Importance
 
 IMPORTANCE_COLUMNS = "Birnbaum", "Criticality", "Fussell-Vesely", "Diagnostic", "RAW", "RRW"
 

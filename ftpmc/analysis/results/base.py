@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, fields, is_dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import cache
-from html import escape
 from typing import Any, Generic, TypedDict, TypeVar, overload
 
 from ftpmc.errors import Notice, distinct
@@ -43,6 +42,8 @@ class Table:
 
     def html(self) -> str:
         """Return the table as an HTML fragment."""
+        from html import escape
+
         head = "".join(f"<th>{escape(column)}</th>" for column in self.columns)
         body = "".join(
             "<tr>" + "".join(f"<td>{escape(show(cell))}</td>" for cell in row) + "</tr>" for row in self.rows
@@ -185,6 +186,8 @@ class Results(Sequence[R_co], Generic[R_co]):
         return json.dumps(plain(self), allow_nan=False, indent=1)
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         warnings = "".join(f"<p>Warning: {escape(warning)}</p>" for warning in self.warnings)
         return "".join(table.html() for table in self.tables()) + warnings
 

@@ -20,7 +20,7 @@ Column = Any
 
 _Nodes = tuple[Column, Column, Column, int]
 
-_WALK_LIMIT = 300
+_WALK_LIMIT = 1500
 _BOTTOM = 2**31 - 1
 
 
@@ -96,7 +96,9 @@ def export(function: Any, one: Any, order: Sequence[int]) -> Diagram:
     """Copy an OxiDD BDD or ZBDD whose variable i stands for ``order[i]``. ``one`` is its terminal 1."""
     if function.node_var() is None:
         return constant(function == one)
-    return from_table(_walk(function, one) or _dump(function), order)
+    return from_table(
+        _walk(function, one) if function.node_count() <= _WALK_LIMIT else _dump(function), order
+    )
 
 
 def from_table(nodes: _Nodes, order: Sequence[int]) -> Diagram:
@@ -135,14 +137,12 @@ def _from_lists(nodes: _Nodes, order: Sequence[int]) -> Diagram:
     )
 
 
-def _walk(function: Any, one: Any) -> _Nodes | None:
-    """Read a small diagram through the bindings, or give up."""
+def _walk(function: Any, one: Any) -> _Nodes:
+    """Read a small diagram through the bindings."""
     index = {function: 2}
     found = [function]
     rows = [(_BOTTOM, 0, 0), (_BOTTOM, 0, 0)]
     for node in found:
-        if len(found) > _WALK_LIMIT:
-            return None
         high, low = node.cofactors()
         for child in (high, low):
             if child not in index:
