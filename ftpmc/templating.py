@@ -42,6 +42,7 @@ def _environment(override: str) -> Environment:
     ]
     environment = Environment(
         loader=FileSystemLoader(folders),
+        optimized=False,  # there are no constants to fold, and looking for them doubles the time to compile
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

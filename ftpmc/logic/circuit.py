@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 FALSE, TRUE = 0, 1
 """A literal is twice a node's number, plus one if it is negated. Node 0 is the constant false."""
 
 
-@dataclass(frozen=True, slots=True)
-class Variable:
+class Variable(NamedTuple):
     """One independent draw.
 
     An ``event`` is true when the event occurs, given that none did of the ``place`` events that come

@@ -3,23 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ftpmc.logic.circuit import FALSE, TRUE
 from ftpmc.logic.lowering import Lowering
 
 
-@dataclass(frozen=True, order=True)
-class Label:
+class Label(NamedTuple):
     """A node by ``name``, or one of the labels that every model has."""
 
     kind: Literal["node", "top", "done", "masked"]
     name: str = ""
 
 
-@dataclass(frozen=True)
-class Combination:
+class Combination(NamedTuple):
     """An AND or OR of formulas, or the NOT of one. The AND of none is true, the OR of none false."""
 
     operator: Literal["and", "or", "not"]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ftpmc.logic.circuit import TRUE, Circuit
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """Gates over leaves, cut out of a circuit. A leaf is a variable or a module.
 
     ``gates`` maps a node to its need and input literals, inputs first. ``roots`` are literals.

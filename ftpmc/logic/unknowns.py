@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import dropwhile
+from typing import NamedTuple
 
 from ftpmc.logic.circuit import Circuit, Variable
 from ftpmc.model.nodes import Environment, Event
 from ftpmc.model.tree import FaultTree
 
 
-@dataclass(frozen=True)
-class Unknowns:
+class Unknowns(NamedTuple):
     """``ranged`` events have an interval, their own or from the spread.
 
     The draws of ``overridden`` ones differ by environment, as do all later ones in an exclusive group.

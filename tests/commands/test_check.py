@@ -182,9 +182,8 @@ def test_a_corrupted_sweep_template_is_caught_at_any_magnitude(run, model, corru
         "set if_false = assign(step, draw.false)",
         "set if_false = assign(step, draw.true if loop.last else draw.false)",
     )
-    outcome = run(
-        "check", model({"events": {"A": 1e-13, "B": 0.5}, "gates": {"T": {"and": ["A", "B"]}}}), "--json"
-    )
+    tree = model({"events": {"A": 1e-13, "B": 0.5}, "gates": {"T": {"and": ["A", "B"]}}})
+    outcome = run("check", tree, "--encoding", "compact", "--json")
     (result,) = outcome.results
     assert (outcome.status, result["agree"]) == (1, False)
     assert (result["storm"], result["native"]) == pytest.approx((1e-13, 5e-14), rel=1e-9, abs=0)

@@ -84,8 +84,8 @@ def test_a_fraction_of_thousands_of_digits_can_be_shown():
 def test_the_first_draw_is_a_distribution_in_floats_too():
     events = [Event("A", 0.3), Event("B", 0.3), Event("C", 0.4)]
     tree = FaultTree(events, [Gate("G", "or", ["A", "B", "C"])], semantics="propagation")
-    rest = re.search(r"(.*) : \(at'=NO_FAULT\)", ftpmc.compile(tree)[0].text)[1]
-    assert eval(rest.strip(), {f"p_{event.name}": event.probability for event in events}) == 0
+    rest = re.search(r"(.*) : \(at'=NO_FAULT\)", ftpmc.compile(tree)[0].text)
+    assert rest is None  # in floats, 1 - 0.3 - 0.3 - 0.4 is negative, which PRISM refuses
     assert [ftpmc.check(tree, exact=exact)[0].storm for exact in (False, True)] == [pytest.approx(1), 1]
 
 

@@ -40,9 +40,7 @@ def figures(tree, path, tuning=TUNING, exact=False):
     """The usual tuning is checked in the plain encoding, against the order of the compact one."""
     queries = [f"{operator}=? [{path}]" for operator in ("P", "Pmin", "Pmax")]
     with mock.patch.object(plan, "TUNING", tuning):
-        results = ftpmc.check(
-            tree, *queries, exact=exact, encoding="plain" if tuning is TUNING else "compact"
-        )
+        results = ftpmc.check(tree, *queries, exact=exact, encoding=None if tuning is TUNING else "compact")
     assert [result.agree for result in results] == [True] * 3
     return [result.storm for result in results]
 

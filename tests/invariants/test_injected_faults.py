@@ -67,6 +67,7 @@ def test_a_fault_in_a_template_disagrees(monkeypatch, tmp_path, count, query):
     shutil.copytree(resources.folder("templates"), tmp_path, dirs_exist_ok=True)
     for name, right, wrong in [
         ("sweep.j2", "assign(step, draw.true)", "assign(step, draw.false)"),
+        ("gates/formulas.j2", 'join(" | ")', 'join(" & ")'),
         ("ctmc/element.j2", "{{ name }} = {{ value }}", "{{ name }} = 0.99 * {{ value }}"),
     ]:
         text = (tmp_path / name).read_text()

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -20,7 +23,7 @@ Column = Any
 
 _Nodes = tuple[Column, Column, Column, int]
 
-_WALK_LIMIT = 1500
+_WALK_LIMIT = 100
 _BOTTOM = 2**31 - 1
 
 
@@ -124,16 +127,19 @@ def from_table(nodes: _Nodes, order: Sequence[int]) -> Diagram:
 
 def _from_lists(nodes: _Nodes, order: Sequence[int]) -> Diagram:
     level, high, low, root = nodes
-    by_level = sorted(range(len(level)), key=level.__getitem__, reverse=True)
-    position = sorted(range(len(level)), key=by_level.__getitem__)
+    if level != sorted(level, reverse=True):  # OxiDD's own text is in this order already
+        by_level = sorted(range(len(level)), key=level.__getitem__, reverse=True)
+        position = sorted(range(len(level)), key=by_level.__getitem__)
+        high, low = ([position[side[node]] for node in by_level] for side in (high, low))
+        root = position[root]
     widths = Counter(level[2:])
     levels = sorted(widths, reverse=True)
     return Diagram(
         tuple(order[index] for index in levels),
         tuple(accumulate(map(widths.__getitem__, levels), initial=2)),
-        [position[high[node]] for node in by_level],
-        [position[low[node]] for node in by_level],
-        position[root],
+        high,
+        low,
+        root,
     )
 
 
@@ -158,10 +164,8 @@ def _walk(function: Any, one: Any) -> _Nodes:
 
 def _dump(function: Any) -> _Nodes:
     """Read a diagram from OxiDD's DDDMP text, whose rows are: number, support index, high, low."""
-    import tempfile
-
-    with tempfile.NamedTemporaryFile("r", prefix="ftpmc-") as text:
-        function.manager.export_dddmp(text.name, [function], ascii=True)
+    with _scratch() as (text, path):
+        function.manager.export_dddmp(path, [function], ascii=True)
         header = {}
         while (line := text.readline().split())[0] != ".nodes":
             header[line[0]] = line[1:]
@@ -171,9 +175,22 @@ def _dump(function: Any) -> _Nodes:
             terminals.append(int(line[1] in ("T", "B")))
         text.seek(start)
         inner = int(header[".nnodes"][0]) - len(terminals)
-        read = _rows_as_arrays if numpy_pays(1.2 * inner) else _rows_as_lists
+        read = _rows_as_arrays if numpy_pays(0.6 * inner) else _rows_as_lists
         support = list(map(int, header[".ids"]))
-        return read(text.file, inner, support, [0, *terminals], int(header[".rootids"][0]))
+        return read(text, inner, support, [0, *terminals], int(header[".rootids"][0]))
+
+
+@contextmanager
+def _scratch() -> Iterator[tuple[IO[str], str]]:
+    """Yield an empty file to read, and a path to write it by. Linux has one in memory, without loading ``tempfile``."""
+    if sys.platform == "linux" and os.path.isdir("/proc/self/fd"):
+        with open(os.memfd_create("diagram")) as text:
+            yield text, f"/proc/self/fd/{text.fileno()}"
+    else:
+        import tempfile
+
+        with tempfile.NamedTemporaryFile("r", prefix="ftpmc-") as named:
+            yield named.file, named.name
 
 
 def _rows_as_lists(text: IO[str], inner: int, support: list[int], first: list[int], root: int) -> _Nodes:
