@@ -15,6 +15,7 @@ from typing import Any
 from measure import Run, data, ftpmc, heading, row, scram
 
 LISTED_BY_SCRAM = ("edfpa14r", "edfpa15b", "jbd9601")
+LARGEST = "das9701"
 
 Answers = dict[str, dict[str, Any]]
 
@@ -50,6 +51,8 @@ def native(answers: Answers) -> None:
             (name, ours[-1], theirs[-1], ours[-1] / theirs[-1], count.seconds, peak, "yes" if right else "NO")
         )
     row(("all", sum(ours), sum(theirs), sum(ours) / sum(theirs), "", "", ""))
+    mean, peers = statistics.geometric_mean(ours), statistics.geometric_mean(theirs)
+    row(("geometric mean", mean, peers, mean / peers, "", "", ""))
     print(
         f"\nanalyze takes at most {max(a - b for a, b in zip(ours, theirs, strict=True)):.2f} s more than SCRAM."
     )
@@ -68,13 +71,22 @@ def listing(answers: Answers) -> None:
 
 
 def check(answers: Answers) -> None:
-    """Cross-check each tree within 60 s and 4 GB."""
+    """Cross-check each tree but the largest, within 2 GB."""
+    _check({name: answer for name, answer in answers.items() if name != LARGEST}, 120, 2)
+
+
+def large(answers: Answers) -> None:
+    """Cross-check the largest tree within 5 minutes and 8 GB, and try the one without a confirmed answer."""
+    _check({name: answers.get(name, {}) for name in (LARGEST, "nus9601")}, 300, 8)
+
+
+def _check(answers: Answers, timeout: float, memory: float) -> None:
     heading("Tree", "check (s)", "Peak (MB)", "States", "Outcome")
     times = []
     for name, answer in answers.items():
-        run = ftpmc("check", data("aralia", f"{name}.xml"), "--timeout", 60)
+        run = ftpmc("check", data("aralia", f"{name}.xml"), "--timeout", timeout, "--memory", memory)
         result = first(run)
-        right = result.get("agree") and matches(result["storm"], answer)
+        right = result.get("agree") and (not answer or matches(result["storm"], answer))
         times += [run.seconds] if right else []
         outcome = "agree, as published" if right else "limit, exit 3" if run.status == 3 else "WRONG"
         row((name, run.seconds, round(run.megabytes), f"{result['states']:,}" if result else "-", outcome))
@@ -105,7 +117,7 @@ def unsolved(timeouts: Sequence[float]) -> None:
 
 def main() -> None:
     """Print the tables."""
-    parts = {"native": native, "listing": listing, "check": check}
+    parts = {"native": native, "listing": listing, "check": check, "large": large}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trees", nargs="*")
     parser.add_argument("--part", action="append", choices=[*parts, "nus9601"])

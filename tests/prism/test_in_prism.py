@@ -1,6 +1,7 @@
 """Compiled models in PRISM itself: no error, no warning, and the figures of ``check``."""
 
 import os
+import subprocess
 import time
 from pathlib import Path
 
@@ -49,7 +50,12 @@ def assert_confirmed(
         one_top = options | {"top": result.top} if len(compiled) > 1 else options
         ours = ftpmc.check(source, props=result.properties_file, model=result.model, **one_top)
         assert not any(each.agree is False for each in ours)
-        for theirs, our in zip(prism.as_the_heading_says(result.file), ours, strict=True):
+        try:
+            found = prism.as_the_heading_says(result.file)
+        except subprocess.TimeoutExpired:
+            assert "more states than any option gets through" in result.text
+            pytest.skip("as its heading warns, the model is too large for PRISM")
+        for theirs, our in zip(found, ours, strict=True):
             timed = result.model == "ctmc" and our.time is not None
             if not isinstance(our.storm, bool) or our.value != pytest.approx(1e-3):
                 assert theirs == pytest.approx(our.storm, rel=1e-6, abs=1e-10 if timed else 0), our.property
@@ -105,7 +111,10 @@ def test_random_multistate_trees(tmp_path, seed, model):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_component_models(tmp_path, seed):
-    assert_confirmed(tmp_path, components.save(tmp_path, components.random_model(seed, loops=seed % 2 == 1)))
+    assert_confirmed(
+        tmp_path,
+        components.save(tmp_path, components.random_model(seed, loops=seed % 2 == 1, negation=seed % 2 == 0)),
+    )
 
 
 @pytest.mark.parametrize("name", PUBLIC)

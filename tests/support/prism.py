@@ -4,9 +4,11 @@ import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 from fractions import Fraction
 from pathlib import Path
+from subprocess import PIPE, STDOUT
 
 import pytest
 
@@ -23,8 +25,15 @@ def commands(text, tool="prism"):
 
 def output(folder, arguments):
     """Return what PRISM prints."""
-    run = subprocess.run([PRISM, *arguments], cwd=folder, capture_output=True, text=True, timeout=120)
-    return run.stdout + run.stderr
+    command = [PRISM, *arguments]
+    with subprocess.Popen(
+        command, cwd=folder, stdout=PIPE, stderr=STDOUT, text=True, start_new_session=True
+    ) as run:
+        try:
+            return run.communicate(timeout=60)[0]
+        except subprocess.TimeoutExpired:
+            os.killpg(run.pid, signal.SIGKILL)  # the script and its Java
+            raise
 
 
 def complaints(text):

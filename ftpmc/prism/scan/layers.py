@@ -200,7 +200,7 @@ class Walk:
         self._progress = Progress(block)
         self.flags: dict[Flag, int] = {}
         self.width = self.states = 1
-        self.drawn = self.columns = 0
+        self.drawn = self.columns = self.cells = 0
 
     @property
     def bytes(self) -> int:
@@ -218,6 +218,7 @@ class Walk:
         columns, self.width = merged(list(pairs), self.width)
         self.flags = {flag: columns[place] for flag, place in places.items()}
         self.states, self.drawn, self.columns = self.states + self.width, self.drawn + 1, len(columns)
+        self.cells += self.width * self.columns
 
     def copy(self) -> Walk:
         """Return a walk that goes on from here by itself."""

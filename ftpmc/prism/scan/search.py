@@ -19,11 +19,10 @@ from ftpmc.prism.scan.layers import Walk
 
 ACTIVITY = "ordering the events for the PRISM model"
 
-_PER_STATE = 1.5
-"""Effort is in about microseconds. This much may be spent for each state of the best order; Storm needs 10."""
-_PATIENCE = 30e6
-"""The effort after which the search gives up, unless it has found a better waypoint meanwhile."""
-_BUDGET = 120e6
+_SHARE = 0.14
+"""Effort is in about microseconds. The search may take this share of what Storm will need for the best order."""
+_PATIENCE = 150e6
+"""Without any order, it may take the share of this that is the share of the draws which some order got through."""
 
 _FIRST_WIDTH, _LATER_WIDTH, _WIDEST = 30_000, 150_000, 1_000_000
 """The states in one layer at which a candidate is given up, a way from a waypoint, and any order."""
@@ -58,12 +57,12 @@ class _Search:
         """The two unfinished orders that got furthest: minus their draws, their states, and the order."""
         self._waypoints: dict[int, _Waypoint] = {}
         self._walks: dict[Order, Walk] = {}
-        self._effort = self._hopeful_at = 0.0
-        """The effort so far, and when a way from a waypoint last got further than any before."""
+        self._effort = self._allowed = self._sunk = 0.0
 
     def is_over(self) -> bool:
-        allowed = _PER_STATE * self.least if self.best else _PATIENCE
-        return self._effort > min(self._hopeful_at + allowed, _BUDGET)
+        if self.best:
+            return self._effort > self._allowed
+        return self._effort > _PATIENCE * max(0.1, -self.furthest[0][0] / len(self._block.leaves))
 
     def trials(self) -> Iterator[tuple[Order, int, int]]:
         """Yield orders, each with the width at which to give it up, and the length of its known start."""
@@ -90,15 +89,14 @@ class _Search:
             self._step(walk, leaf)
             here = _Waypoint(walk.width, walk.states, order)
             if walk.width <= _NARROW and here <= self._waypoints.get(walk.drawn, here):
-                if start and not self.best and walk.drawn > max(self._waypoints, default=0):
-                    self._hopeful_at = self._effort
                 self._waypoints[walk.drawn] = here
             if walk.width > widest or walk.states >= self.least:
                 others = [entry for entry in self.furthest if entry[2] != order]
                 self.furthest = sorted([*others, (-walk.drawn, walk.states, order)])[:2]
                 return
-        if not self.best and start:
-            self._hopeful_at = self._effort
+        if not self.best and start:  # the search proper has only now begun to pay
+            self._sunk = self._effort
+        self._allowed = self._sunk + _SHARE * (4 * walk.states + 0.15 * walk.cells)
         self.best, self.least = order, walk.states
 
     def _step(self, walk: Walk, leaf: int) -> None:
