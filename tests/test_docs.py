@@ -79,6 +79,12 @@ def test_links_lead_to_files_and_headings(page):
             ]
 
 
+def test_the_tutorial_shows_a_whole_model(tmp_path):
+    page = (ROOT / "docs" / "tutorial.md").read_text()
+    (tmp_path / "cooling.yaml").write_text(BLOCK.findall(page)[0][2])
+    assert f"cooling.yaml\n{ftpmc.compile(tmp_path / 'cooling.yaml')[0].text}```" in page
+
+
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in PAGES[0].read_text()] == []
 

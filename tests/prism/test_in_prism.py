@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import ftpmc
+from ftpmc import Event, FaultTree, Gate, law
 from tests.components import reference as components
 from tests.dynamic import trees as dynamic
 from tests.multistate import reference as multistate
@@ -59,7 +60,7 @@ def assert_confirmed(
             timed = result.model == "ctmc" and our.time is not None
             if not isinstance(our.storm, bool) or our.value != pytest.approx(1e-3):
                 assert theirs == pytest.approx(our.storm, rel=1e-6, abs=1e-10 if timed else 0), our.property
-        if result.model == "ctmc" and "-explicit" not in prism.commands(result.text)[0]:
+        if result.model == "ctmc" and not {"-explicit", "-sparse"} & set(prism.commands(result.text)[0]):
             arguments = [word for word in prism.commands(result.text)[0] if word not in ("-epsilon", "1e-9")]
             assert prism.results(folder, arguments)
 
@@ -128,6 +129,14 @@ def test_public_models_that_check_solves_in_a_second(tmp_path, name):
     if time.monotonic() - started > 1:
         pytest.skip("check takes over a second")
     assert_confirmed(tmp_path, DATA / name, **options)
+
+
+def test_a_repairable_tree_with_too_many_states_for_the_exact_engine(tmp_path):
+    events = [
+        Event(f"e{i}", law=law("glm", on_demand=0, rate=1e-3 * (i + 1), repair_rate=0.1)) for i in range(8)
+    ]
+    tree = FaultTree(events, [Gate("T", "atleast", [event.name for event in events], k=3)])
+    assert_confirmed(tmp_path, tree, model="ctmc", time=100)
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ class Tuning:
     """The expanded size of expressions at which a step goes on in a further stage."""
     lookahead: int = 16
     """The most unneeded draws that are skipped in one step."""
-    registers: int = 200
+    registers: int = 1000
     """The number of states from which a module is written with shared variables, for speed and not to be read."""
     bands: int = 20_000
     """The number of states from which its commands are grouped under actions, so that Storm tries fewer."""

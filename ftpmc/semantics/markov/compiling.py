@@ -23,9 +23,6 @@ from ftpmc.semantics.markov.systems import nodes_of, system_of
 _STAND_IN = 0.5
 """A mask under which both sides of its draw are written."""
 
-_MOST_SYMBOLIC = 24
-"""The bits of state up to which PRISM's default engine is quick."""
-
 
 def compiled(
     tree: FaultTree,
@@ -104,7 +101,7 @@ def _left_open(model: TimedModel, tree: FaultTree, masks: dict[str, str], asked:
             value == 1 and name.startswith("mask_") and name not in undefined
             for name, value in values.items()
         ),
-        explicit=min(values.values(), default=1) < RARE or bits > _MOST_SYMBOLIC,
+        explicit=min(values.values(), default=1) < RARE,
         states=2 ** min(bits, 1000),
         needs_mission=tree.time is None,
     )
