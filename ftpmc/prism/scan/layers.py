@@ -18,8 +18,8 @@ import numpy as np
 
 from ftpmc.logic.modules import Block
 
-BYTES_PER_CELL = 5
-"""The memory that one column takes for one state while equal states are merged."""
+MOST_BYTES = 10**9
+"""The memory for one layer at which a walk is given up, whatever the limits."""
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -193,6 +193,11 @@ def _any(columns: Sequence[B], nowhere: B) -> B:
     return found
 
 
+def layer_bytes(width: int, columns: int) -> int:
+    """Return about the memory that merging the successors of a layer takes."""
+    return width * (5 * columns + 100)
+
+
 class Walk:
     """Goes through the layers of one order. The present one has ``width`` states, and all so far ``states``."""
 
@@ -205,7 +210,7 @@ class Walk:
     @property
     def bytes(self) -> int:
         """About the memory that the next step takes."""
-        return self.width * (self.columns * BYTES_PER_CELL + 100)
+        return layer_bytes(self.width, self.columns)
 
     def step(self, leaf: int) -> None:
         """Draw a leaf."""

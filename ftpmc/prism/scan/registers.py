@@ -18,12 +18,11 @@ from itertools import count
 
 from ftpmc.limits import Limits, progress
 from ftpmc.logic.modules import Block
-from ftpmc.prism.scan.layers import BYTES_PER_CELL, Flag, Progress, merged, result
+from ftpmc.prism.scan.layers import MOST_BYTES, Flag, Progress, layer_bytes, merged, result
 from ftpmc.prism.scan.steps import Stage
 from ftpmc.prism.terms import Value, conjunction, disjunction, negation
 
 ACTIVITY = "writing the PRISM model"
-_WIDEST = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -146,7 +145,7 @@ def register_scan(
         )
         draws.append((if_true, if_false))
         bits, width = merged([(a.bits, b.bits) for a, b in homes], width)
-        if width > _WIDEST or width * len(homes) * BYTES_PER_CELL > limits.bytes:
+        if layer_bytes(width, len(homes)) > min(MOST_BYTES, limits.bytes):
             return None
         held = dict(zip(homes.values(), bits, strict=True))
         places = {flag: homes.get(pair) for flag, pair in pairs.items() if pair != (nowhere, nowhere)}

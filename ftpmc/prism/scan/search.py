@@ -15,17 +15,17 @@ from typing import NamedTuple
 from ftpmc.limits import Limits, progress
 from ftpmc.logic.modules import Block
 from ftpmc.logic.orders import by_completion, candidates, has_table, largest_first, leaves_below
-from ftpmc.prism.scan.layers import Walk
+from ftpmc.prism.scan.layers import MOST_BYTES, Walk
 
 ACTIVITY = "ordering the events for the PRISM model"
 
 _SHARE = 0.14
 """Effort is in about microseconds. The search may take this share of what Storm will need for the best order."""
 _PATIENCE = 150e6
-"""Without any order, it may take the share of this that is the share of the draws which some order got through."""
+"""The effort allowed while no order has finished, times the share of the draws that the furthest has got through."""
 
-_FIRST_WIDTH, _LATER_WIDTH, _WIDEST = 30_000, 150_000, 1_000_000
-"""The states in one layer at which a candidate is given up, a way from a waypoint, and any order."""
+_FIRST_WIDTH, _LATER_WIDTH, _WIDER = 30_000, 150_000, (90_000, 270_000, 810_000)
+"""The states in one layer at which a candidate is given up, a way from a waypoint, and the furthest orders in turn."""
 _NARROW = 5000
 """The most states at a waypoint."""
 
@@ -68,18 +68,14 @@ class _Search:
         """Yield orders, each with the width at which to give it up, and the length of its known start."""
         for order in candidates(self._block):
             yield order, _FIRST_WIDTH, 0
-        widest, ways = _FIRST_WIDTH, self._ways()
-        while widest < _WIDEST or (has_table(self._block) and self._front()):
-            if not self.best and widest < _WIDEST:
-                widest = min(3 * widest, _WIDEST)
+        ways = self._ways()
+        for widest in _WIDER:
+            if not self.best:
                 yield from [(order, widest, 0) for _, _, order in self.furthest]
-            elif not has_table(self._block):
-                return
             until = 2 * self._effort
-            while self._effort < until and has_table(self._block) and self._front():
-                yield next(ways)
-            if self.best and not self._front():
-                return
+            while self._effort < until and (way := next(ways, None)):
+                yield way
+        yield from ways
 
     def attempt(self, order: Order, widest: int, start: int) -> None:
         """Count the states of an order, for as long as it can still be the best."""
@@ -90,7 +86,7 @@ class _Search:
             here = _Waypoint(walk.width, walk.states, order)
             if walk.width <= _NARROW and here <= self._waypoints.get(walk.drawn, here):
                 self._waypoints[walk.drawn] = here
-            if walk.width > widest or walk.states >= self.least:
+            if walk.width > widest or walk.bytes > MOST_BYTES or walk.states >= self.least:
                 others = [entry for entry in self.furthest if entry[2] != order]
                 self.furthest = sorted([*others, (-walk.drawn, walk.states, order)])[:2]
                 return
@@ -129,8 +125,7 @@ class _Search:
         """Yield ways on from the waypoints: by completion, mostly after finishing one gate that is picked at random."""
         block, draw = self._block, random.Random(0).random
         below, walk = leaves_below(block), largest_first(block)
-        while True:
-            front = self._front()
+        while has_table(block) and (front := self._front()):
             drawn = front[int(draw() * len(front))]
             start = self._waypoints[drawn].order[:drawn]
             left = ~sum(below[leaf] for leaf in start)

@@ -31,10 +31,10 @@ def left_open(tree: FaultTree, names: Names, asked: Collection[str], mdp: bool) 
             found[name] = Free(mask=True)
         elif name in gates:
             found[name] = Free(gates=frozenset([gates[name]]))
-        elif name in events or not isinstance(event := tree.nodes.get(name), Event):
-            found[name] = (
-                Free(frozenset([events[name]])) if name in events else Free(others=frozenset([name]))
-            )
+        elif name in events:
+            found[name] = Free(frozenset([events[name]]))
+        elif not isinstance(event := tree.nodes.get(name), Event):
+            found[name] = Free(others=frozenset([name]))
         elif mdp and event.interval is not None and event.interval[0] < event.interval[1]:
             found[name] = Free(others=frozenset(f"{end}_{names.stem(name)}" for end in ("low", "high")))
         else:
