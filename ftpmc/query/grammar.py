@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
@@ -15,6 +16,7 @@ from ftpmc.query.syntax import Bound, Head, Node, Unreadable, constant
 OPERATOR = re.compile(r"(P|S|LRA|T|R)(min|max)?")
 
 DEEPEST = 120
+_MOST_BITS = 50_000
 
 _LEVELS = ["U W R", "?", "=>", "<=>", "|", "&", "!", "= !=", "< <= > >=", "+ -", "* /", "^", "neg"]
 _BINDING = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols.split()}
@@ -157,6 +159,8 @@ class _Reader:
             self.expect("}")
         direction = direction or self._take("min", "max") or ""
         threshold = self.expression(_SUM) if (comparison := self._take(*COMPARISONS)) else None
+        if threshold is not None and threshold.kind in ("truth", "label"):
+            raise arithmetic.mismatch(comparison or "")
         if not comparison and not self._take("=?"):
             if not self._take("="):
                 raise self._unexpected('"=?" or a comparison such as "<0.01"')
@@ -228,7 +232,10 @@ class _Reader:
 def _node(kind: str, *operands: Node, bound: Bound | None = None) -> Node:
     values = [operand.value for operand in operands if isinstance(operand.value, arithmetic.Value)]
     if kind in arithmetic.OPERATORS and len(values) == len(operands):
-        return constant(arithmetic.applied(kind, values))
+        value = arithmetic.applied(kind, values)
+        if abs(value) == math.inf or max(map(int.bit_length, value.as_integer_ratio())) > _MOST_BITS:
+            raise Unreadable(f'has a "{kind}" whose result is too large')
+        return constant(value)
     if (node := Node(kind, operands, bound=bound)).depth > DEEPEST:
         raise _too_deep()
     return node

@@ -165,7 +165,7 @@ def _as_written(syntax: Syntax, top: str) -> Question:
     )
     bound = head.threshold.value if head and head.threshold else Fraction()
     with reading(syntax.statement):
-        if head is None or isinstance(bound, bool) or not isinstance(bound, Fraction | float):
+        if head is None or not isinstance(bound, Fraction | float):
             return replace(question, path=dialect.spelled(tree, spell))
         threshold = Threshold(head.comparison, Fraction(bound)) if head.comparison else None
         extreme: Extreme = "min" if head.direction == "min" else "max" if head.direction else None

@@ -78,6 +78,8 @@ def parse(statement: Statement, vocabulary: Vocabulary) -> Syntax:
             statement = replace(statement, text=f"P=? [{statement.text}]")
             written = grammar.read(f"P=? [{text}]", resolve)
         tree = dialect.reduced(written)
+        if tree.kind == "number":
+            raise Unreadable("is a number, and asks nothing of the model")
         outermost = [tree, *tree.operands[:1]] if tree.kind == "filter" else [tree]
         for node in tree.walk():
             if node.head is not None and not node.head.comparison and node not in outermost:

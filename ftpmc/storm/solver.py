@@ -158,6 +158,8 @@ def check(model: Any, checked: Any, arithmetic: Arithmetic) -> Value:
     result = stormpy.model_checking(
         model, checked, only_initial_states=True, environment=environment(arithmetic)
     )
+    if result is None:
+        raise RuntimeError("it has no method for this form")
     return _value(result, model.initial_states[0], arithmetic)
 
 

@@ -161,6 +161,10 @@ def test_terms_take_extremes_levels_and_the_names_of_earlier_queries():
         ("P=? [F " + "(" * 5000 + '"top"' + ")" * 5000 + "]", "nests more than"),
         ("P=? [F " + '"Valve" <=> ' * 60 + '"top"]', "expands to more than"),
         ('P<pow(9, pow(9, 9)) [F "top"]', "no number"),
+        ('P<1e308*pow(10, 0.5) [F "top"]', "too large"),
+        ('P<true [F "top"]', "mixes numbers"),
+        ('P=? [F "top" || "PumpA"]', "no method for this form"),
+        ("min(1, 2)", "asks nothing"),
     ],
     ids=lambda value: value[:30],
 )
