@@ -84,7 +84,7 @@ def test_orders_and_diagrams_are_the_same_with_and_without_numpy(monkeypatch, se
             monkeypatch.setattr(f"ftpmc.{module}.numpy_pays", lambda _, pays=pays: pays)
         order = orders.by_completion(part, [1 + i / 7 for i in range(len(part.gates))], part.leaves[:seed])
         diagram = build.attempt(part, order, 1 << 20)
-        value = at_root(diagram, {leaf: ((0.01, 0.99),) for leaf in order}, True)
+        value = at_root(diagram, dict.fromkeys(order, ((0.01, 0.99),)), True)
         found.append((order, diagram.leaves, diagram.starts, diagram.high.tolist(), diagram.root, value))
     assert found[0] == found[1]
 

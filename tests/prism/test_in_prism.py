@@ -1,8 +1,6 @@
 """Compiled models in PRISM itself: no error, no warning, and the figures of ``check``."""
 
 import os
-import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -13,7 +11,7 @@ from tests.components import reference as components
 from tests.dynamic import trees as dynamic
 from tests.multistate import reference as multistate
 from tests.support import prism
-from tests.support.data import DATA
+from tests.support.prism import assert_confirmed
 from tests.support.trees import COHERENT, ORDINARY, random_tree
 
 pytestmark = [prism.needs_prism, pytest.mark.usefixtures("shared_storm")]
@@ -21,48 +19,6 @@ pytestmark = [prism.needs_prism, pytest.mark.usefixtures("shared_storm")]
 SEEDS = range(int(os.environ.get("FTPMC_SEEDS", "8")))
 FAULTS = Path(__file__).parents[1] / "faults" / "models"
 CASES = sorted(path.stem for path in (Path(__file__).parents[2] / "case_studies").glob("*.yaml"))
-PUBLIC = sorted(
-    path.relative_to(DATA).as_posix()
-    for folder in ("aralia", "mef", "galileo", "hiphops", "qcomp")
-    for path in (DATA / folder).rglob("*")
-    if path.suffix in (".xml", ".dft")
-)
-
-
-def assert_confirmed(
-    folder, source, *, most=3, model=None, observe=(), encoding=None, undefined=(), **options
-):
-    """Compile some top events, and run each as its heading says. Where that has no option, those are the defaults."""
-    compiled = ftpmc.compile(
-        source,
-        folder / "m.pm",
-        model=model,
-        observe=observe,
-        encoding=encoding,
-        undefined=undefined,
-        **options,
-    )
-    assert compiled
-    for result in compiled[:most]:
-        assert max(map(len, result.text.splitlines())) <= 120
-        if result.model == "ma":
-            assert not prism.commands(result.text) and "PRISM cannot read" in result.text
-            continue
-        one_top = options | {"top": result.top} if len(compiled) > 1 else options
-        ours = ftpmc.check(source, props=result.properties_file, model=result.model, **one_top)
-        assert not any(each.agree is False for each in ours)
-        try:
-            found = prism.as_the_heading_says(result.file)
-        except subprocess.TimeoutExpired:
-            assert "more states than any option gets through" in result.text
-            pytest.skip("as its heading warns, the model is too large for PRISM")
-        for theirs, our in zip(found, ours, strict=True):
-            timed = result.model == "ctmc" and our.time is not None
-            if not isinstance(our.storm, bool) or our.value != pytest.approx(1e-3):
-                assert theirs == pytest.approx(our.storm, rel=1e-6, abs=1e-10 if timed else 0), our.property
-        if result.model == "ctmc" and not {"-explicit", "-sparse"} & set(prism.commands(result.text)[0]):
-            arguments = [word for word in prism.commands(result.text)[0] if word not in ("-epsilon", "1e-9")]
-            assert prism.results(folder, arguments)
 
 
 @pytest.mark.parametrize("model", [None, "mdp"])
@@ -116,19 +72,6 @@ def test_random_component_models(tmp_path, seed):
         tmp_path,
         components.save(tmp_path, components.random_model(seed, loops=seed % 2 == 1, negation=seed % 2 == 0)),
     )
-
-
-@pytest.mark.parametrize("name", PUBLIC)
-def test_public_models_that_check_solves_in_a_second(tmp_path, name):
-    options = {"time": 1 if name.endswith(".dft") else 8760}
-    started = time.monotonic()
-    try:
-        ftpmc.check(DATA / name, timeout=1, **options)
-    except ftpmc.FtpmcError as error:
-        pytest.skip(f"check gives no answer: {error}")
-    if time.monotonic() - started > 1:
-        pytest.skip("check takes over a second")
-    assert_confirmed(tmp_path, DATA / name, **options)
 
 
 def test_a_repairable_tree_with_too_many_states_for_the_exact_engine(tmp_path):
