@@ -62,9 +62,10 @@ class Circuit:
 
     def atleast(self, need: int, literals: Iterable[int]) -> int:
         """Return the literal of a k-of-n gate. An input that is repeated counts each time."""
-        given = list(literals)
-        need -= given.count(TRUE)
-        inputs = [literal for literal in given if literal > TRUE]
+        inputs = list(literals)
+        if inputs and min(inputs) <= TRUE:
+            need -= inputs.count(TRUE)
+            inputs = [literal for literal in inputs if literal > TRUE]
         if len({literal >> 1 for literal in inputs}) < len(inputs):
             need, inputs = _cancel(need, inputs)
         if need <= 0:

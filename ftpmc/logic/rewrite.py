@@ -215,10 +215,9 @@ class _Copy:
 
     def gate(self, node: int, inputs: Sequence[int]) -> int:
         """Return a gate of a node's kind over the copies of the inputs."""
-        need = self._source.need[node]
-        return self.target.atleast(
-            len(inputs) if need == len(self._source.inputs[node]) else need, map(self.of, inputs)
-        )
+        need, image = self._source.need[node], self._image
+        copies = [image[literal >> 1] ^ (literal & 1) for literal in inputs]
+        return self.target.atleast(len(inputs) if need == len(self._source.inputs[node]) else need, copies)
 
     def all(self, nodes: Sequence[int], roots: Sequence[int], rewrite: Callable[[int], int]) -> Rewritten:
         """Copy the nodes, and return the result."""

@@ -22,7 +22,7 @@ class Origin:
         return []
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False, repr=False, eq=False)  # only a FaultTree is ever made
 class Parts:
     """The fields of a ``FaultTree``, as validation sees them."""
 

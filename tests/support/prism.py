@@ -46,6 +46,8 @@ def complaints(text):
 def results(folder, arguments):
     """Return PRISM's answers, having checked that it neither fails nor warns."""
     text = output(folder, arguments)
+    if "Out of memory" in text:
+        raise MemoryError
     assert not complaints(text), f"prism {shlex.join(arguments)}: {complaints(text)[:3]}"
     words = {"true": True, "false": False, "Infinity": float("inf"), "Inf": float("inf")}
     found = re.findall(r"^Result[^:]*: (\S+)", text, re.MULTILINE)
@@ -86,7 +88,7 @@ def assert_confirmed(
         assert not any(each.agree is False for each in ours)
         try:
             found = as_the_heading_says(result.file)
-        except subprocess.TimeoutExpired:
+        except (subprocess.TimeoutExpired, MemoryError):
             assert "more states than any option gets through" in result.text
             pytest.skip("as its heading warns, the model is too large for PRISM")
         for theirs, our in zip(found, ours, strict=True):

@@ -14,8 +14,8 @@ from ftpmc.prism.plain import PlainModel
 from ftpmc.prism.usage import RARE, Usage
 from ftpmc.semantics.context import Context
 
-_MOST_NODES = 500
-"""From here on, PRISM's default engine takes long over a model's many variables or values."""
+_LONG = 15_000
+"""From so many characters on, PRISM's default engine can take long over a scan's variables."""
 
 
 def left_open(tree: FaultTree, names: Names, asked: Collection[str], mdp: bool) -> dict[str, Free]:
@@ -61,7 +61,7 @@ def written(
     opened = [
         name for name, free in wanted.items() if not undefined.keys().isdisjoint(free.identifiers(names))
     ]
-    large = not encoding.is_verbatim or len(tree.below([encoding.top])) > _MOST_NODES
+    large = not encoding.is_verbatim or len(text) > _LONG
     return text, Usage(
         undefined,
         frozenset(opened),
