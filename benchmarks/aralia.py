@@ -36,8 +36,8 @@ def native(answers: Answers) -> None:
     ours, theirs = [], []
     for name, answer in answers.items():
         path = data("aralia", f"{name}.xml")
-        analyze, count = ftpmc("analyze", path, repeat=3), ftpmc("cutsets", path, "--limit", 0)
-        peer = scram("--bdd", "--probability", "true", "-l", 1, path, repeat=3)
+        analyze, count = ftpmc("analyze", path, repeat=7), ftpmc("cutsets", path, "--limit", 0)
+        peer = scram("--bdd", "--probability", "true", "-l", 1, path, repeat=7)
         if peer.status != 0:
             raise SystemExit(f"SCRAM failed on {name}: {peer.errors}")
         right = (

@@ -26,10 +26,11 @@ FINE, DISAGREE, BAD_INPUT, LIMIT, INTERNAL, INTERRUPTED = 0, 1, 2, 3, 5, 130
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         # argparse makes a formatter for every argument, and one without a width loads shutil to ask for it.
-        super().__init__(**options, formatter_class=partial(argparse.HelpFormatter, width=80))
+        # Without a usage it also works one out, in case of an error. Both are only needed for --help.
+        super().__init__(**options, usage="", formatter_class=partial(argparse.HelpFormatter, width=80))
 
     def format_help(self) -> str:
-        self.formatter_class = argparse.HelpFormatter
+        self.usage, self.formatter_class = None, argparse.HelpFormatter
         return super().format_help()
 
     def error(self, message: str) -> NoReturn:

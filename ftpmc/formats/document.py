@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ftpmc.errors import InputError, Location
@@ -44,7 +44,7 @@ def parse_document(text: Text) -> Node:
 
 
 def _without_tabs(text: Text, width: int) -> Text:
-    return replace(text, content=_INDENT.sub(lambda indent: indent[0].expandtabs(width), text.content))
+    return text._replace(content=_INDENT.sub(lambda indent: indent[0].expandtabs(width), text.content))
 
 
 @dataclass(slots=True)

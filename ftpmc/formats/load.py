@@ -15,9 +15,9 @@ from ftpmc.formats.text import Text, read_text
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
 
-_GALILEO_COMMENTS = re.compile(r"(?:\s+|//[^\n]*|/\*.*?(?:\*/|\Z))*+", re.DOTALL)
+_GALILEO_COMMENTS = r"(?s)(?:\s+|//[^\n]*|/\*.*?(?:\*/|\Z))*+"
 # Words up to a semicolon, where YAML would have had a colon, a bracket or a comment.
-_GALILEO_STATEMENT = re.compile(r'(?i)toplevel\s+[^\s:]|(?:"[^"\n]*"|[^":;#{\[]++)++;')
+_GALILEO_STATEMENT = r'(?i)toplevel\s+[^\s:]|(?:"[^"\n]*"|[^":;#{\[]++)++;'
 
 
 def load(
@@ -121,11 +121,11 @@ def _case_files() -> dict[str, str]:
 def _syntax(text: Text) -> Syntax:
     if re.match(r"\s*<(?!<)", text.content):
         return "xml"
-    comments = _GALILEO_COMMENTS.match(text.content)
+    comments = re.match(_GALILEO_COMMENTS, text.content)
     skipped = comments[0] if comments else ""
     rest = text.content[len(skipped) :]
     commented = "/" in skipped and not rest.startswith("{")
-    return "galileo" if commented or _GALILEO_STATEMENT.match(rest) else "yaml"
+    return "galileo" if commented or re.match(_GALILEO_STATEMENT, rest) else "yaml"
 
 
 def _parsed(syntax: Syntax, texts: Sequence[Text]) -> tuple[Format, Sequence[object]]:

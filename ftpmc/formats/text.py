@@ -6,8 +6,8 @@ import codecs
 import os
 import re
 import stat
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from ftpmc.errors import InputError, Location, Notice
 from ftpmc.formats import limits
@@ -23,8 +23,7 @@ _MARKS = (
 )
 
 
-@dataclass(frozen=True)
-class Text:
+class Text(NamedTuple):
     """A file's content with ``\\n`` line ends, and what had to be assumed to decode it."""
 
     content: str

@@ -22,7 +22,7 @@ ProbabilityPair = tuple[Number, Number]
 """P(true) and P(false). Both are carried, because neither can be had from the other near 0 or 1."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Weights:
     """Gives each variable of a resolved tree its probability, in one environment.
 

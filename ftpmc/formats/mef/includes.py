@@ -10,7 +10,7 @@ from ftpmc.formats import limits
 from ftpmc.formats.text import read_text
 from ftpmc.formats.xml import Element, parse_xml
 
-_POINTER = re.compile(r"xpointer\(\s*((?:/(?:\*|[\w-]+))+)\s*\)")
+_POINTER = r"xpointer\(\s*((?:/(?:\*|[\w-]+))+)\s*\)"
 
 
 class Includes:
@@ -77,7 +77,7 @@ _REPEAT_WEIGHT = limits.FILE_BYTES // limits.EXPANSION
 def _selected(document: Element, include: Element) -> list[Element]:
     found = [document]
     pointer = include.attrib.get("xpointer", "xpointer(/*)").strip()
-    match = _POINTER.fullmatch(pointer)
+    match = re.fullmatch(_POINTER, pointer)
     if not match:
         raise include.error(f'the xpointer "{pointer}" is not supported. Use a path: xpointer(/opsa-mef/*).')
     for step in match[1][1:].split("/"):

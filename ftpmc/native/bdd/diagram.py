@@ -27,7 +27,7 @@ _WALK_LIMIT = 100
 _BOTTOM = 2**31 - 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Diagram:
     """Nodes 0 and 1 are the terminals. Layer k holds the nodes from ``starts[k]`` up to ``starts[k + 1]``.
 
@@ -196,7 +196,8 @@ def _scratch() -> Iterator[tuple[IO[str], str]]:
 def _rows_as_lists(text: IO[str], inner: int, support: list[int], first: list[int], root: int) -> _Nodes:
     """Read so many rows. ``first`` has the nodes for the numbers before theirs."""
     words, index = text.read().split()[: 4 * inner], [*first, *range(2, inner + 2)]
-    level = [_BOTTOM, _BOTTOM, *map(support.__getitem__, map(int, words[1::4]))]
+    levels = {str(place): level for place, level in enumerate(support)}
+    level = [_BOTTOM, _BOTTOM, *map(levels.__getitem__, words[1::4])]
     high, low = ([0, 0, *map(index.__getitem__, map(int, words[column::4]))] for column in (2, 3))
     return level, high, low, index[root]
 

@@ -18,7 +18,7 @@ TOP = 0
 _LONG_GROUP = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ModularBdd:
     """``diagrams`` by module, inner ones first and ``TOP`` last. A leaf is a variable or an earlier module.
 
