@@ -33,6 +33,17 @@ def address_space() -> float:
     return math.inf if allowed == resource.RLIM_INFINITY else allowed
 
 
+def resident(pid: int) -> int:
+    """Return the bytes of memory that a process holds, or 0 if it has ended. Linux says so without loading psutil."""
+    with suppress(OSError), open(f"/proc/{pid}/statm", "rb") as figures:
+        return int(figures.read().split()[1]) * resource.getpagesize()
+    import psutil
+
+    with suppress(psutil.Error):
+        return psutil.Process(pid).memory_info().rss
+    return 0
+
+
 def require_address_space(needed: float) -> None:
     """Raise ``MemoryError`` unless so many more bytes can be mapped. Some libraries end the process if they cannot."""
     if address_space() == math.inf:

@@ -8,12 +8,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Unpack, overload
+from typing import TYPE_CHECKING, Unpack, overload
 
 from ftpmc.analysis.options import Options, Source, opened, require_encoding
 from ftpmc.analysis.results.base import Results
 from ftpmc.analysis.results.check import CheckResult, StateCheck, as_answer
-from ftpmc.analysis.results.formulas import FormulaResult
 from ftpmc.errors import InputError, Topic
 from ftpmc.formats.text import read_text
 from ftpmc.model.tree import FaultTree
@@ -27,6 +26,9 @@ from ftpmc.semantics.context import Context
 from ftpmc.semantics.cross_check import Comparison, combined, cross_check
 from ftpmc.semantics.figures import Precision, State
 from ftpmc.semantics.protocol import Semantics
+
+if TYPE_CHECKING:
+    from ftpmc.analysis.results.formulas import FormulaResult
 
 
 @overload

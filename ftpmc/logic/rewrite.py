@@ -16,11 +16,11 @@ Rewritten = tuple[Circuit, list[int]]
 """A new circuit, and the roots' literals in it."""
 
 
-def simplify(circuit: Circuit, roots: Sequence[int]) -> Rewritten:
-    """Apply all rewrites for as long as they make the circuit clearly smaller."""
+def simplify(circuit: Circuit, roots: Sequence[int], once: bool = False) -> Rewritten:
+    """Apply all rewrites ``once``, or for as long as they make the circuit clearly smaller."""
     circuit, literals = merge(circuit, roots)
     size = _size(circuit, literals)
-    for _ in range(_ROUNDS):
+    for _ in range(1 if once else _ROUNDS):
         circuit, literals = merge(*factor(*absorb(circuit, literals)))
         size, before = _size(circuit, literals), size
         if size >= 0.99 * before:

@@ -13,7 +13,7 @@ from ftpmc.logic.unknowns import Unknowns
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.constants import Constants, Free, Solved
 from ftpmc.prism.names import Names
-from ftpmc.prism.scan.layout import Layout
+from ftpmc.prism.scan.layout import Layout, Module
 from ftpmc.prism.scan.plan import OUTERMOST, Tuning, make_plan
 from ftpmc.templating import render
 
@@ -64,11 +64,14 @@ class IndependentModel:
 
     def text(self, mdp: bool, module: int = OUTERMOST, solved: Solved | None = None) -> str:
         """Return the whole model, or one module as a model of its own, with ``solved`` ones as constants."""
-        return self.write(Constants(self.tree, self.names, mdp, self.free), module, solved)
+        constants = Constants(self.tree, self.names, mdp, self.free)
+        return self._render(constants, self._layout.module(constants, module=module, solved=solved), module)
 
-    def write(self, constants: Constants, module: int = OUTERMOST, solved: Solved | None = None) -> str:
-        """Return that text, and declare in ``constants`` what it uses."""
-        scan = self._layout.module(constants, module=module, solved=solved)
+    def write(self, constants: Constants) -> str:
+        """Return the whole model for people, and declare in ``constants`` what it uses."""
+        return self._render(constants, self._layout.module(constants, for_people=True), OUTERMOST)
+
+    def _render(self, constants: Constants, scan: Module, module: int) -> str:
         labels = list(zip(self.observed if module == OUTERMOST else [TOP], scan.results, strict=True))
         return render(
             "independent.pm.j2",

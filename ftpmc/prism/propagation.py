@@ -113,7 +113,7 @@ class PropagationModel:
             {
                 "number": number,
                 "name": name,
-                "module": Layout(self._plan(name), self._limits).module(constants, name),
+                "module": Layout(self._plan(name), self._limits).module(constants, name, for_people=True),
             }
             for name, number in trials.items()
         ]

@@ -6,6 +6,7 @@ it: a thread that raises ``LimitError`` in the working thread once that has run 
 
 from __future__ import annotations
 
+import os
 import resource
 import sys
 import threading
@@ -14,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ftpmc.errors import LimitError
-from ftpmc.limits import Limits, require_address_space
+from ftpmc.limits import Limits, require_address_space, resident
 
 _POLL = 0.05
 _GRACE = 1.0
@@ -59,7 +60,7 @@ def _watch(
             in_time = time.process_time()
         if time.process_time() - in_time > _GRACE:
             _messages[thread] = str(limits.out_of_time(activity))
-        elif _peak() > most and _resident() > most:
+        elif _peak() > most and resident(os.getpid()) > most:
             _messages[thread] = str(limits.out_of_memory(activity))
         else:
             continue
@@ -73,9 +74,3 @@ def _watch(
 
 def _peak() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-
-
-def _resident() -> int:
-    import psutil
-
-    return psutil.Process().memory_info().rss

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ftpmc.errors import FtpmcError, InternalError, LimitError
-from ftpmc.limits import Limits, address_space
+from ftpmc.limits import Limits, address_space, resident
 from ftpmc.runtime.failure import Failure
 
 _POLL = 0.02
@@ -138,18 +138,14 @@ class Worker:
             self._replies.put((False, None))
 
     def _watch(self) -> None:
-        import psutil
-
-        with contextlib.suppress(psutil.Error):
-            process = psutil.Process(self._process.pid)
-            while self._stopped is None:
-                if self._closed.wait(_POLL):
-                    return
-                if self._limits.remaining <= 0:
-                    self._stopped = self._limits.out_of_time(self._activity)
-                elif process.memory_info().rss > self._memory:
-                    self._stopped = self._limits.out_of_memory(self._activity)
-            self._process.kill()
+        while self._stopped is None:
+            if self._closed.wait(_POLL):
+                return
+            if self._limits.remaining <= 0:
+                self._stopped = self._limits.out_of_time(self._activity)
+            elif resident(self._process.pid) > self._memory:
+                self._stopped = self._limits.out_of_memory(self._activity)
+        self._process.kill()
 
 
 def serve(parent: int, preload: str) -> None:

@@ -17,6 +17,9 @@ TOP = 0
 
 _LONG_GROUP = 100
 
+_SMALL = 900
+"""Below so many nodes, further rounds of rewriting take longer than they save."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ModularBdd:
@@ -35,7 +38,7 @@ class ModularBdd:
 
 def grow(circuit: Circuit, literal: int, limits: Limits) -> ModularBdd:
     """Return the modular BDD of a literal, in whichever orders are found to be cheap."""
-    circuit, (literal,) = simplify(circuit, [literal])
+    circuit, (literal,) = simplify(circuit, [literal], once=len(circuit) < _SMALL)
     blocks = split(circuit, literal)
     diagrams = {}
     for module, part in blocks.items():

@@ -95,13 +95,18 @@ class Layout:
         self._scans: dict[tuple[int, frozenset[int]], RegisterScan | None] = {}
 
     def module(
-        self, constants: Constants, scope: str = "", module: int = OUTERMOST, solved: Solved | None = None
+        self,
+        constants: Constants,
+        scope: str = "",
+        module: int = OUTERMOST,
+        solved: Solved | None = None,
+        for_people: bool = False,
     ) -> Module:
         """Return the PRISM module for the plan, or for one of its modules. ``scope`` keeps several apart."""
         plan, solved = self._plan, solved or {}
         block, order = plan.flatten(module, solved)
         leaves, states = _Leaves(plan, constants, scope, solved), plan.network_states(module, solved)
-        if plan.tuning.registers < states < math.inf:
+        if (plan.tuning.readable if for_people else plan.tuning.registers) < states < math.inf:
             from ftpmc.prism.scan.registers import register_scan
 
             if (key := (module, frozenset(solved))) not in self._scans:

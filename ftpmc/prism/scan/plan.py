@@ -30,9 +30,11 @@ class Tuning:
     """The expanded size of expressions at which a step goes on in a further stage."""
     lookahead: int = 16
     """The most unneeded draws that are skipped in one step."""
-    registers: int = 1000
-    """The number of states from which a module is written with shared variables, for speed and not to be read."""
-    bands: int = 20_000
+    registers: int = 100
+    """The number of states from which a module is written with shared variables, which are quick and hard to read."""
+    readable: int = 1000
+    """The same number for a model that people get."""
+    bands: int = 5000
     """The number of states from which its commands are grouped under actions, so that Storm tries fewer."""
     split: int = 2000
     """The number of states from which Storm checks the modules of a tree one by one."""

@@ -24,6 +24,9 @@ from ftpmc.prism.terms import Value, conjunction, disjunction, negation
 
 ACTIVITY = "writing the PRISM model"
 
+_NOT = 0.001
+"""The size of a negation: next to nothing, but an expression is larger than its parts, and so never its own."""
+
 
 @dataclass(frozen=True)
 class RegisterScan:
@@ -40,11 +43,12 @@ class _Column:
     That is a ``register``, the AND of two ``parts``, or the NOT of one. With neither it is a constant.
     """
 
-    __slots__ = ("bits", "layer", "parts", "register", "size")
+    __slots__ = ("bits", "layer", "opposite", "parts", "register", "size")
 
     def __init__(self, layer: _Layer, bits: int, register: str = "") -> None:
         self.layer, self.bits, self.register = layer, bits, register
         self.parts: tuple[_Column, ...] = ()
+        self.opposite: _Column | None = None
         self.size = 1.0
 
     def __bool__(self) -> bool:
@@ -54,9 +58,13 @@ class _Column:
         return self.layer.column(self.bits & other.bits, self.size + other.size, self, other)
 
     def __invert__(self) -> _Column:
-        return self.layer.column(self.bits ^ self.layer.every, self.size + 0.001, self)
+        if self.opposite is None or self.opposite.size > self.size + _NOT:
+            self.opposite = self.layer.column(self.bits ^ self.layer.every, self.size + _NOT, self)
+        return self.opposite
 
     def __or__(self, other: _Column) -> _Column:
+        if (bits := self.bits | other.bits) in (self.bits, other.bits):
+            return self if bits == self.bits else other
         return ~(~self & ~other)
 
 
@@ -93,7 +101,9 @@ class _Layer:
             later.append(later[-1] & factor.bits)
         values, bits = [], self.every
         for factor in factors:  # each only matters where the others hold
-            value, own = self.expression(factor, negated, later.pop() & bits)
+            if (matters := later.pop() & bits) & factor.bits == matters:
+                continue
+            value, own = self.expression(factor, negated, matters)
             values.append(value)
             bits &= own ^ self.every if negated else own
         values.reverse()  # the shortest first, since Storm stops at the one that decides
