@@ -68,10 +68,10 @@ def test_rounding_does_not_decide_a_threshold_that_is_met_exactly(run, model):
 
 
 def test_other_queries_run_and_are_not_called_agreed(run, model):
-    outcome = run("check", model(PUMPS), "-p", 'P=? [G !"top"]', "--json")
+    outcome = run("check", model(PUMPS), "-p", 'P=? [X G !"top"]', "--json")
     assert outcome.results[0]["native"] is None
     assert figures(outcome) == [(pytest.approx(1 - TOP), None)]
-    assert "not cross-checked" in run("check", model(PUMPS), "-p", 'P=? [G !"top"]').out
+    assert "not cross-checked" in run("check", model(PUMPS), "-p", 'P=? [X G !"top"]').out
 
 
 def test_a_filter_is_applied_and_not_dropped(run, model):

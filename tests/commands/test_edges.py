@@ -25,10 +25,12 @@ def test_queries_that_storm_answers_by_complement_keep_tiny_values():
         'Pmin=? [F G "top"]': 1.1e-18,
         'P=? [!(F "done" & !"top")]': 2e-18,
         'P<1e-17 [G !("done" & !"top")]': True,
+        'P=? [G<=50 !("done" & !"top")]': 2e-18,
+        'Pmin=? [X F G "top"]': 1.1e-18,
     }
     results = ftpmc.check(FaultTree(events, [Gate("H", "or", ["C", "D"])]), *expected)
     assert [r.storm for r in results] == [pytest.approx(x, rel=1e-9, abs=0) for x in expected.values()]
-    assert {r.agree for r in results} == {None}
+    assert [r.agree for r in results] == [True] * 6 + [None] * 2
 
 
 def test_underflow_is_neither_a_disagreement_nor_an_impossible_condition():

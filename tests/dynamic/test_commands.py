@@ -102,7 +102,7 @@ def test_an_ill_formed_tree_gets_a_clear_error(verb, model, message):
         (('P=? [F<=1 "bb"]',), {}, "no event or gate"),
         (('P=? [F<=1 "masked"]',), {}, "masked"),
         (('P=? [(F<=1 "a") & (F<=2 "b")]',), {}, "count steps"),
-        (('P=? [!("a" U<=1 "b")]',), {}, "count steps"),
+        (('P=? [X !("a" U<=1 "b")]',), {}, "count steps"),
         (('P=? ["a" | (F<=1 "b")]',), {}, "count steps"),
     ],
 )

@@ -87,7 +87,7 @@ def test_a_query_speaks_of_levels_and_runs_once(query, expected, shared_storm):
 
 def test_a_step_bound_is_no_level_of_an_event_called_f(shared_storm):
     results = ftpmc.check("multistate", "P=? [F<=20 F>=4]", 'P=? [!"done" U A=5]')
-    assert [(r.storm, r.agree) for r in results] == [(pytest.approx(0.4), None), (pytest.approx(0.8), None)]
+    assert [(r.storm, r.agree) for r in results] == [(pytest.approx(0.4), None), (pytest.approx(0.8), True)]
     assert "counts steps" in results.warnings[0]
 
 

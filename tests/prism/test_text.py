@@ -74,7 +74,7 @@ def test_long_names_labels_and_gates_stay_within_120_characters(one_storm, tmp_p
     assert max(map(len, (result.text + result.properties).splitlines())) <= 120
     expected = 0.5 * (1 - 0.8**8 - 8 * 0.2 * 0.8**7)
     assert in_storm(one_storm, result.text, 'Pmax=? [F "top"]') == pytest.approx([expected])
-    assert prism.commands(result.text) == [["a b.pm", "a b.props"]]
+    assert prism.commands(result.text)[0][:2] == ["a b.pm", "a b.props"]
 
 
 def test_breaking_lines_changes_white_space_alone():
