@@ -65,7 +65,7 @@ def test_a_random_trees_formula_has_the_value_that_enumeration_gives(formulas, s
 
 def test_a_conditional_is_a_ratio_and_other_queries_are_not_cross_checked(formulas):
     tree = FaultTree([Event("A", 0.5), Event("B", 0.5)], [Gate("T", "or", ["A", "B"])])
-    given, until = formulas(tree, ["A", "B"], 'P=? [F "A" || F "top"]', 'P=? [F<=50 "top"]')
+    given, until = formulas(tree, ["A", "B"], 'P=? [F "A" || F "top"]', 'P=? [F "top" & !"init"]')
     a, b = sympy.symbols("A B")
     assert given.agree and sympy.cancel(given.storm - a / (a + b - a * b)) == 0
     assert (until.native, until.agree, sympy.expand(until.storm)) == (None, None, a + b - a * b)
