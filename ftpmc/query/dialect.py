@@ -114,9 +114,14 @@ def is_opposite(measure: Node) -> bool:
     return measure.head.operator == "P" and not given and body.kind == "!" and inner.kind in ("F", "U")
 
 
+def asked_of_storm(measure: Node) -> Node:
+    """Return a measure's body, or the opposite path where Storm must be asked about that."""
+    return negation(measure.operands[0]) if is_opposite(measure) else measure.operands[0]
+
+
 def body_of(measure: Node, spelling: Spelling) -> str:
     """Return what Storm gets between a measure's brackets."""
-    parts = [negation(measure.operands[0])] if is_opposite(measure) else measure.operands
+    parts = [asked_of_storm(measure), *measure.operands[1:]]
     return " || ".join(spelled(part, spelling) for part in parts)
 
 

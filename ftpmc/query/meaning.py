@@ -110,10 +110,10 @@ def in_time(syntax: Syntax, top: str, warnings: list[Notice]) -> Question:
     warnings += syntax.warnings
     if question.operator is None or DONE in syntax.labels:
         return verbatim(syntax, top)
-    [body] = syntax.tree.operands
+    body = dialect.asked_of_storm(syntax.tree)
     if question.operator == "LRA" and (state := _state(body)) is not None:
         return replace(question, measure=STEADY_STATE, goal=state, about_top=state == TOP)
-    reaches = _reaches(dialect.negation(body) if question.opposite else body)
+    reaches = _reaches(body)
     if not reaches or (question := _timed_measure(question, reaches)).measure == OTHER:
         return verbatim(syntax, top)
     if question.measure == UNRELIABILITY and reaches[0][1:] == (0, math.inf):
@@ -129,7 +129,7 @@ def verbatim(syntax: Syntax, top: str) -> Question:
         InputError: it has a time bound inside a larger path formula, which Storm would take to count steps.
     """
     for measure in (node for node in syntax.tree.walk() if node.head):
-        body = _asked_of_storm(measure)
+        body = dialect.asked_of_storm(measure)
         inner = [node for node in body.walk(into_measures=False) if node.kind in TEMPORAL]
         if any(node.bound for node in inner) and inner != [body]:
             raise InputError(
@@ -138,10 +138,6 @@ def verbatim(syntax: Syntax, top: str) -> Question:
                 syntax.statement.location,
             )
     return _as_written(syntax, top)
-
-
-def _asked_of_storm(measure: Node) -> Node:
-    return dialect.negation(measure.operands[0]) if dialect.is_opposite(measure) else measure.operands[0]
 
 
 def _as_written(syntax: Syntax, top: str) -> Question:

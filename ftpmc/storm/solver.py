@@ -37,7 +37,10 @@ def solve(job: Job) -> Answer:
     model = build(program, [*properties, *filter(None, selections)], job.arithmetic)
     if model.is_discrete_time_model:
         properties = [
-            parse_query(_with_last_step(text, program, model, job.arithmetic), program) for text in texts
+            parse_query(_with_last_step(text, program, model, job.arithmetic), program)
+            if _FROM_A_STEP.search(text)
+            else parsed
+            for text, parsed in zip(texts, properties, strict=True)
         ]
     values = []
     for query, checked, found, selection in zip(job.queries, properties, filters, selections, strict=True):
@@ -51,8 +54,6 @@ def solve(job: Job) -> Answer:
 
 def _with_last_step(query: str, program: Any, model: Any, arithmetic: Arithmetic) -> str:
     """Return a query with an upper end for each ``F>=k``, which Storm demands: a step at which every run is done."""
-    if not _FROM_A_STEP.search(query):
-        return query
     last, operator = 32, "Pmax" if model.is_nondeterministic_model else "P"
     while check(model, parse_query(f'{operator}=? [F[{last},{last}] !"done"]', program), arithmetic):
         last *= 2

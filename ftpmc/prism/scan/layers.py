@@ -72,7 +72,7 @@ class Progress:
         """Return the flags after a leaf has been drawn as true, and as false. ``every`` holds in all states."""
         flags, nowhere = dict(flags), every & ~every
         for gate in self._begin(leaf):
-            flags[gate] = needed = every if gate in self.roots else _any(self._above(gate, flags), nowhere)
+            flags[gate] = needed = every if gate in self.roots else self.needed(gate, flags, nowhere)
             flags |= {("lacks", gate, j): needed for j in range(1, self.rules[gate][0])}
         true = _Branch(self, flags, nowhere).after(leaf, (every, nowhere))
         false = _Branch(self, flags, nowhere).after(leaf, (nowhere, every))
@@ -98,8 +98,9 @@ class Progress:
                     self.underway[gate].append(node)
         return sorted(begun, reverse=True)
 
-    def _above(self, gate: int, flags: dict[Flag, B]) -> list[B]:
-        return [flags[parent] for parent, _ in self.parents[gate] if parent in flags]
+    def needed(self, gate: int, flags: dict[Flag, B], nowhere: B) -> B:
+        """Return where some gate above a gate is open."""
+        return _any([flags[parent] for parent, _ in self.parents[gate] if parent in flags], nowhere)
 
 
 class _Branch(Generic[B]):
@@ -174,7 +175,7 @@ class _Branch(Generic[B]):
         queue = sorted(-node for node in seen)
         while queue:
             gate = -heapq.heappop(queue)
-            needed = _any([flags[p] for p, _ in progress.parents[gate] if p in flags], self._nowhere)
+            needed = progress.needed(gate, flags, self._nowhere)
             if (still_open := flags[gate] & needed) == flags[gate]:
                 continue
             flags[gate] = still_open

@@ -131,14 +131,10 @@ class _Leaves:
         circuit = self._circuit
         if node in circuit.variables:
             variable = circuit.variables[node]
-            if variable.kind == "event" and self._is_exclusive(variable.name):
+            if variable.place:  # the event only occurs if none before it in its exclusive group does
                 return f"{variable.name} drawn"
             return variable.name + {"event": "", "pass": " unmasked", "order": " in order"}[variable.kind]
         return circuit.names.get(node) or self._unnamed.setdefault(node, f"part {len(self._unnamed) + 1}")
-
-    def _is_exclusive(self, name: str) -> bool:
-        """Whether an event only occurs if it is drawn and none before it in its group is."""
-        return self._constants.tree.group_of.get(name, [name])[0] != name
 
     def own(self, word: str) -> str:
         """Return an identifier that belongs to this module."""
