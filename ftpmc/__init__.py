@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ftpmc.analysis.sweep import sweep
     from ftpmc.analysis.uncertainty import uncertainty
     from ftpmc.errors import FtpmcError, InputError, InternalError, LimitError
-    from ftpmc.model.nodes import Environment, Event, Gate
+    from ftpmc.model.nodes import Crew, Environment, Event, Gate, Inspection
     from ftpmc.model.operators import law
     from ftpmc.model.tree import FaultTree
     from ftpmc.report.convert import convert
@@ -39,12 +39,14 @@ __getattr__ = exports.find
 __dir__ = exports.names
 
 __all__ = [
+    "Crew",
     "Environment",
     "Event",
     "FaultTree",
     "FtpmcError",
     "Gate",
     "InputError",
+    "Inspection",
     "InternalError",
     "LimitError",
     "Results",

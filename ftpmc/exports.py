@@ -10,7 +10,7 @@ from ftpmc import notebook
 _VERBS = "analyze batch cases check compare compile cutsets dual fmea loops optimize sil sweep uncertainty"
 _HOMES = {
     **{verb: f"analysis.{verb}" for verb in _VERBS.split()},
-    **dict.fromkeys(("Environment", "Event", "Gate"), "model.nodes"),
+    **dict.fromkeys(("Crew", "Environment", "Event", "Gate", "Inspection"), "model.nodes"),
     **dict.fromkeys(("FtpmcError", "InputError", "InternalError", "LimitError"), "errors"),
     "FaultTree": "model.tree",
     "Results": "analysis.results.base",

@@ -13,7 +13,7 @@ from ftpmc.errors import InputError, LimitError
 from ftpmc.limits import Limits
 from ftpmc.semantics.choice import semantics_of
 from ftpmc.semantics.figures import Evaluation
-from ftpmc.semantics.protocol import Static
+from ftpmc.semantics.protocol import Semantics
 
 _EXTRA_SECONDS = 10.0
 """How long Fussell-Vesely importance and the approximations may each take, unless the caller has set a timeout."""
@@ -26,17 +26,18 @@ def analyze(
 
     ``importance`` adds the measures of every event. ``approximations`` adds the rare-event,
     Esary-Proschan and inclusion-exclusion values, each with its error. A top event with periodic tests also gets the
-    average and the peak of its unavailability over the mission.
+    average and the peak of its unavailability over the mission. A dynamic tree gets its unreliability.
 
     >>> [result] = ftpmc.analyze("solar_array")
     >>> round(result.probability, 6), result.measure
     (0.690891, 'probability')
 
     Raises:
-        InputError: the model is wrong, or dynamic.
+        InputError: the model is wrong.
+        LimitError: a Markov chain does not fit the limits.
     """
     with opened(source, options) as (tree, context):
-        semantics = semantics_of(tree, context).static("analyze")
+        semantics = semantics_of(tree, context)
         extras = importance + approximations
         results = {
             top: _result(semantics, top, found) for top, found in semantics.evaluate(bool(extras)).items()
@@ -64,7 +65,7 @@ def analyze(
         return Results(tuple(results.values()), context.warnings)
 
 
-def _result(semantics: Static, top: str, found: Evaluation) -> AnalyzeResult:
+def _result(semantics: Semantics, top: str, found: Evaluation) -> AnalyzeResult:
     tree, (node, level) = semantics.tree, semantics.level(top)
     return AnalyzeResult(
         top,
@@ -78,6 +79,7 @@ def _result(semantics: Static, top: str, found: Evaluation) -> AnalyzeResult:
         node=node,
         level=level,
         distribution=found.distribution,
+        step=tree.step,
         **meaning_of(semantics.measure(top), tree),
     )
 

@@ -76,7 +76,7 @@ def check(
 
     >>> [result] = ftpmc.check("cardiac_assist", "unreliability:1")
     >>> round(result.storm, 6), result.agree, result.measure, result.shared
-    (0.6579, True, 'unreliability', ('storm-solvers',))
+    (0.6579, True, 'unreliability', ('rewrites',))
 
     Raises:
         InputError: the model or a query is wrong.
@@ -177,6 +177,7 @@ def _result(semantics: Semantics, found: Comparison, exact: bool) -> CheckResult
         question,
         name=statement.name,
         time=question.time if question.time < math.inf else None,
+        step=semantics.tree.step,
         precision=found.error,
         cut_set_bounds=found.bracket,
         node=node,

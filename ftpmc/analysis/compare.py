@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Unpack
 
@@ -11,9 +12,9 @@ from ftpmc.analysis.results.compare import CompareResult, Figures
 from ftpmc.errors import LimitError, Topic
 from ftpmc.query.question import Question
 from ftpmc.runtime.turns import require_some
-from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.choice import with_choices
 from ftpmc.semantics.cross_check import Comparison, combined, cross_check
-from ftpmc.semantics.protocol import Static, Triple
+from ftpmc.semantics.protocol import Semantics, Triple
 
 Found = Mapping[Question, list[Comparison]]
 
@@ -21,18 +22,19 @@ Found = Mapping[Question, list[Comparison]]
 def compare(source: Source, /, *, events: bool = False, **options: Unpack[Options]) -> Results[CompareResult]:
     """Return Storm's DTMC, minimum and maximum probability of each top event, each confirmed natively.
 
-    Under propagation, or with ``events``, every basic event gets its three figures too.
+    Under propagation, or with ``events``, every basic event gets its three figures too. With crews, the three are the
+    unreliability under the listed priority, the best policy and the worst, in time steps; the best comes as rules.
 
     >>> [result] = ftpmc.compare("solar_array")
     >>> [round(figure, 4) for figure in (result.min, result.dtmc, result.max)], result.agree
     ([0.6877, 0.6909, 0.6963], True)
 
     Raises:
-        InputError: the model is wrong, or dynamic.
+        InputError: the model is wrong.
         LimitError: no top event could be compared within the limits.
     """
     with opened(source, options) as (tree, context):
-        semantics = semantics_of(tree, context).static("compare")
+        semantics = with_choices(tree, context)
         asked = {top: semantics.comparison(top, events) for top in tree.roots}
         triples = [triple for whole, shares in asked.values() for triple in (whole, *(shares or {}).values())]
         found = cross_check(semantics, (question for triple in triples for question in triple if question))
@@ -43,13 +45,15 @@ def compare(source: Source, /, *, events: bool = False, **options: Unpack[Option
 
 
 def _result(
-    semantics: Static, top: str, whole: Triple, shares: Mapping[str, Triple] | None, found: Found
+    semantics: Semantics, top: str, whole: Triple, shares: Mapping[str, Triple] | None, found: Found
 ) -> CompareResult:
     comparisons = [found[q][0] for triple in (whole, *(shares or {}).values()) for q in triple if q]
     limit = next((each.limit for each in comparisons if each.limit), None)
     choices: tuple[str, ...] = ()
+    policy = None
     try:
-        choices = () if limit else tuple(semantics.worst_choices(top))
+        if limit is None:
+            choices, policy = tuple(semantics.worst_choices(top)), semantics.best_policy(top)
     except LimitError as error:
         limit = error
     if limit is not None:
@@ -60,13 +64,16 @@ def _result(
     )
     own, (node, level) = _figures(whole, found), semantics.level(top)
     methods = dict.fromkeys(method for each in comparisons for method in each.methods[1:])
+    models = {"dtmc", "mdp"}
+    if in_time := "ctmc" in semantics.model_types:
+        models = {kind for each in comparisons for m in each.methods[:1] for kind in re.split("[-+]", m)[1:]}
     return CompareResult(
         top,
         own.dtmc,
         own.min,
         own.max,
         combined(each.agree for each in comparisons),
-        ("storm-dtmc+mdp", *methods) if methods else (),
+        ("storm-" + "+".join(sorted(models)), *methods) if methods else (),
         tuple(sorted({part for each in comparisons for part in each.shared})),
         {name: events[name] for name in ranked} if shares else None,
         choices,
@@ -74,6 +81,9 @@ def _result(
         None if limit is None else str(limit),
         node,
         level,
+        semantics.tree.step,
+        None if policy is None else tuple(policy),
+        in_time,
         **meaning_of(semantics.measure(top), semantics.tree),
     )
 
@@ -81,6 +91,8 @@ def _result(
 def _figures(triple: Triple, found: Found) -> Figures:
     row = [found[question][0] if question else None for question in triple]
     dtmc, least, greatest = (each.first.value if each and each.first else None for each in row)
+    if triple[0] is not None and len(found[triple[0]]) > 1:
+        dtmc = None  # the order of simultaneous failures is left open, so there are only the extremes
     agree = combined(each.agree for each in row if each)
     native = tuple(each.second.value if each and each.second else None for each in row)
     return Figures(dtmc, least, greatest, agree, native if agree is False else None)

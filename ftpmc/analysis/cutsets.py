@@ -15,7 +15,7 @@ from ftpmc.formats.output import SHEET_ROWS, write_rows
 from ftpmc.limits import Limits
 from ftpmc.runtime.files import Path, check_target
 from ftpmc.semantics.choice import semantics_of
-from ftpmc.semantics.structure import SET_NAMES, CutSet, Selection, SetKind
+from ftpmc.semantics.structure import SET_NAMES, CutSet, Selection, SetKind, remarks_on
 
 DEFAULT_LIMIT = 100
 _BYTES_PER_SET = 500
@@ -40,14 +40,15 @@ def cutsets(
     """Count each top event's minimal cut sets, and list the ``limit`` most probable (by default 100).
 
     Only sets of at most ``max_order`` events and a probability of at least ``cutoff`` are kept.
-    ``output`` is a CSV or xlsx file that gets all of those, or with a ``limit`` the listed ones.
+    ``output`` is a CSV or xlsx file that gets all of those, or with a ``limit`` the listed ones. A dynamic tree gets
+    those of its static over-approximation.
 
     >>> [result] = ftpmc.cutsets("two_gate", limit=1)
     >>> result.count, len(result.cut_sets)
     (2, 1)
 
     Raises:
-        InputError: the model is wrong, or dynamic.
+        InputError: the model is wrong.
         LimitError: the sets do not fit the limits.
     """
     if prime_implicants and path_sets:
@@ -59,7 +60,8 @@ def cutsets(
     with opened(source, options) as (tree, context):
         if output is not None:
             check_target(output, tree.files)
-        semantics = semantics_of(tree, context).static("cutsets")
+        semantics = semantics_of(tree, context).structure()
+        context.warnings += remarks_on(semantics.approximation)
         results, streams = [], dict[str, Iterable[CutSet]]()
         held = written = 0
         for top in tree.roots:
@@ -84,6 +86,7 @@ def cutsets(
                     tuple(listed),
                     sets.omitted,
                     *semantics.level(top),
+                    semantics.approximation,
                     **meaning,
                 )
             )
@@ -91,7 +94,7 @@ def cutsets(
                 streams[top] = sets.every() if limit is None else listed
         if output is not None:
             widest = max((order for result in results for order in result.by_order), default=0)
-            _write(output, streams, sets.columns, widest, tree.files)
+            _write(output, streams, sets.columns, widest, semantics.approximation, tree.files)
         return Results(tuple(results), context.warnings)
 
 
@@ -100,6 +103,7 @@ def _write(
     streams: Mapping[str, Iterable[CutSet]],
     names: Sequence[str],
     widest: int,
+    approximation: str | None,
     inputs: Sequence[str],
 ) -> None:
     """Write a row for each set: its events, or for a vector the state of each of the named ones."""
@@ -114,7 +118,8 @@ def _write(
         for top, sets in streams.items()
         for each in sets
     )
-    write_rows(output, ("top", "order", "probability", *columns), rows, inputs)
+    bounded = f"probability in the {approximation}" if approximation else "probability"
+    write_rows(output, ("top", "order", bounded, *columns), rows, inputs)
 
 
 def _check_size(held: int, written: int, kind: SetKind, output: Path | None, limits: Limits) -> None:

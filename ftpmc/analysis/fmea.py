@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from ftpmc.analysis.options import Options, Source, opened
@@ -21,6 +22,7 @@ from ftpmc.native.weights import Weights
 from ftpmc.runtime.files import Path, check_target
 from ftpmc.semantics.choice import semantics_of
 from ftpmc.semantics.protocol import Static
+from ftpmc.semantics.structure import remarks_on
 from ftpmc.synthesis.components.conditions import Possible
 from ftpmc.synthesis.components.model import CONDITION
 
@@ -34,14 +36,14 @@ def fmea(
     """Return each hazard with its risk, and the failure modes that lead to it alone or with others.
 
     Each mode comes with the rest of its ``limit`` most probable cut sets. ``output`` is a CSV or xlsx
-    file that gets the table.
+    file that gets the table. The modes of a dynamic tree come from its static over-approximation.
 
     >>> [hazard] = ftpmc.fmea("two_gate")
     >>> hazard.cut_sets, {mode.effect for mode in hazard.modes}
     (2, {'further'})
 
     Raises:
-        InputError: the model is wrong, or dynamic.
+        InputError: the model is wrong.
         LimitError: the cut sets do not fit the limits.
     """
     if not (isinstance(limit, int) and 0 <= limit <= _MOST_LIMIT):
@@ -52,7 +54,8 @@ def fmea(
             if not os.fspath(output).lower().endswith((".csv", ".xlsx")):
                 problem = "the table is written as .csv or .xlsx. For JSON, use --json."
                 raise InputError(problem, Location(os.fspath(output)))
-        hazards = semantics_of(tree, context).static("fmea").hazards()
+        hazards = semantics_of(tree, context).structure().hazards()
+        context.warnings += remarks_on(hazards.approximation)
         results = tuple(_hazard(hazards, top, limit) for top in hazards.tree.roots)
         if output is not None:
             _write(results, output, tree.files)
@@ -100,7 +103,17 @@ def _hazard(semantics: Static, top: str, limit: int) -> FmeaResult:
     risk = None if severity is None else severity * value
     meaning = meaning_of(semantics.measure(top), tree)
     return FmeaResult(
-        top, node.label, severity, value, rate, risk, family.count, tuple(modes), tuple(idle), **meaning
+        top,
+        node.label,
+        severity,
+        value,
+        rate,
+        risk,
+        family.count,
+        tuple(modes),
+        tuple(idle),
+        semantics.approximation,
+        **meaning,
     )
 
 
@@ -123,6 +136,9 @@ def _write(results: Sequence[FmeaResult], path: Path, inputs: Sequence[str]) -> 
     modes, hazards = mode_table(results), hazard_table(results)
     idle = [{"Failure mode": name, "Effect": "none"} for name in without_effect(results)]
     rows = [*modes.rows, *([cells.get(column) for column in modes.columns] for cells in idle)]
+    if approximation := results[0].approximation:
+        rows = [[*row, approximation] for row in rows]
+        modes = replace(modes, columns=[*modes.columns, "Taken from"])
     if os.fspath(path).lower().endswith(".xlsx"):
         write_workbook(
             path, [("FMEA", modes.columns, rows), ("Hazards", hazards.columns, hazards.rows)], inputs

@@ -31,6 +31,7 @@ class Settings(TypedDict, total=False):
     mask: float | None
     spread: float | None
     time: float | None
+    step: float | None
     data: Path | None
 
 
@@ -67,9 +68,13 @@ def configure(source: Source, options: Options) -> FaultTree:
     changes: dict[str, Any] = {
         key: value
         for key, value in options.items()
-        if key in ("semantics", "mask", "spread") and value is not None
+        if key in ("semantics", "mask", "spread", "step") and value is not None
     }
     tree = replace(tree, **changes) if changes else tree
+    if tree.crews or tree.inspections:
+        from ftpmc.model.dynamic.services import check_services
+
+        check_services(tree)
     tops = [top] if isinstance(top := options.get("top") or (), str) else list(top)
     if (origin := tree.origin) is None:
         return replace(tree, tops=tops) if tops else tree

@@ -119,6 +119,9 @@ def _checkpoint(tree: FaultTree, grid: Grid, output: Path | None, path: Path | N
         tree.time,
         tree.environments,
         tree.exclusive,
+        tree.step,
+        tree.crews,
+        tree.inspections,
     )
     whole = VERSION, tree.events, tree.gates, settings, grid
     fingerprint = hashlib.sha256(ascii(whole).encode()).hexdigest()

@@ -18,17 +18,18 @@ from ftpmc.limits import Limits, progress
 from ftpmc.logic.unknowns import Unknowns
 from ftpmc.model.arrays import Array
 from ftpmc.model.expression import walk
-from ftpmc.model.nodes import Event
+from ftpmc.model.nodes import CONSTRAINTS, Event
 from ftpmc.model.operators import DEVIATES
 from ftpmc.model.sampling import sample
 from ftpmc.model.tree import FaultTree
-from ftpmc.native.points import Built, Points
+from ftpmc.native.points import Built
 from ftpmc.runtime.executors.base import Executor, Inline, Work
 from ftpmc.runtime.executors.choice import executor
 from ftpmc.runtime.failure import Failure
 from ftpmc.runtime.turns import in_turn, require_some
 from ftpmc.semantics.choice import semantics_of
 from ftpmc.semantics.context import Context
+from ftpmc.semantics.samplers import Sampler
 
 SAMPLES = 10_000
 QUANTILES = (0.05, 0.5, 0.95)
@@ -57,7 +58,7 @@ def uncertainty(
 
     Each sample draws the model's distributions once, and has its exact probability under those values.
     The same ``seed`` gives the same figures, however many ``jobs`` there are. With periodic tests, the average and
-    the peak over the mission are sampled too.
+    the peak over the mission are sampled too. A dynamic tree gets its unreliability.
 
     >>> pump = Event("Pump", law=ftpmc.law("uniform", min=0.1, max=0.3))
     >>> [result] = ftpmc.uncertainty(FaultTree([pump], [Gate("NoFlow", "or", ["Pump"])]))
@@ -65,24 +66,23 @@ def uncertainty(
     (0.2, [0.11, 0.2, 0.29])
 
     Raises:
-        InputError: the model or an argument is wrong, or the tree is dynamic.
+        InputError: the model or an argument is wrong.
         LimitError: no top event was finished within the limits.
     """
     _check_arguments(samples, seed, quantiles)
     with opened(source, options) as (tree, context), executor(jobs, scheduler) as pool:
-        semantics, _ = semantics_of(tree, context).static("uncertainty").varied([])
-        tree, limits = semantics.boolean_tree(), context.limits
+        semantics, tree = semantics_of(tree, context).sampled()
+        limits = context.limits
         if 8 * samples * (len(tree.roots) + 3) > limits.bytes:
             raise limits.out_of_memory("keeping the samples")
         built = in_turn(
-            tree.roots, lambda top: semantics.diagrams(top, limits.share(0.8)), semantics.size, limits
+            tree.roots, lambda top: semantics.sampler(top, limits.share(0.8)), semantics.size, limits
         )
         require_some(built.values())
-        diagrams = {top: each for top, each in built.items() if isinstance(each, Built)}
-        values, clipped = _sample(
-            pool, Work(_draw, (tree, diagrams, seed), limits, together=True), tree, samples
-        )
-        periodic = {top: each for top, each in diagrams.items() if semantics.is_periodic(top)}
+        samplers = {top: each for top, each in built.items() if isinstance(each, Sampler)}
+        work = Work(_draw, (tree, samplers, seed), limits, together=True)
+        values, clipped = _sample(pool, work, tree, samples)
+        periodic = {top: each.diagrams for top, each in samplers.items() if semantics.is_periodic(top)}
         over_time = _over_time(pool, tree, periodic, samples, seed, quantiles, context) if periodic else {}
     if clipped:
         context.warn(
@@ -99,7 +99,7 @@ def uncertainty(
             context.warn(f'"{top}" was not sampled: {each}', topic=Topic.LIMIT)
             results.append(replace(result, limit=str(each)))
         else:
-            nominal = each.dtmc(Points(tree), 1, Limits(math.inf)).item()
+            nominal = each.nominal()
             result = replace(result, nominal=None if math.isnan(nominal) else nominal)
             if top in over_time:
                 result = replace(result, average=over_time[top][0], peak=over_time[top][1])
@@ -179,7 +179,9 @@ def _check_arguments(samples: int, seed: int, quantiles: Sequence[float]) -> Non
 
 def _left_out(tree: FaultTree, top: str) -> list[Notice]:
     """Return what the samples of a top event take no account of."""
-    events = [node for node in tree.below([top]) if isinstance(node, Event)]
+    acting = [name for gate in tree.gates if gate.kind in CONSTRAINTS for name in gate.inputs]
+    acting += [name for crew in tree.crews for name in crew.repairs]
+    events = [node for node in tree.below([top, *acting]) if isinstance(node, Event)]
     warnings = []
     if not any(expression.operator in DEVIATES for expression in walk(event.law for event in events)):
         warnings.append(
@@ -196,18 +198,12 @@ def _left_out(tree: FaultTree, top: str) -> list[Notice]:
 
 
 def _draw(
-    shared: tuple[FaultTree, Mapping[str, Built], int], block: tuple[int, int], limits: Limits
+    shared: tuple[FaultTree, Mapping[str, Sampler], int], block: tuple[int, int], limits: Limits
 ) -> tuple[dict[str, Array], int]:
     """Return each top event's probabilities in a block of samples, and how many were clipped."""
-    (tree, diagrams, seed), (start, count) = shared, block
+    (tree, samplers, seed), (start, count) = shared, block
     drawn = sample(tree, count, _stream(seed, start))
-    points = Points(tree, events=drawn.probabilities, written=False)
-    for group, _ in points.overfull():
-        raise InputError(
-            f"{', '.join(group)} exclude each other, but in some samples their probabilities sum to over 1. "
-            "Give them narrower distributions."
-        )
-    return {top: built.dtmc(points, count, limits) for top, built in diagrams.items()}, drawn.clipped
+    return {top: sampler.at(drawn, count, limits) for top, sampler in samplers.items()}, drawn.clipped
 
 
 def _draw_means(

@@ -27,6 +27,7 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--time", type=float, metavar="T", help="the mission time, in the unit of the failure rates"
     )
+    group.add_argument("--step", type=float, metavar="DT", help="let time pass in steps of this length")
     group.add_argument(
         "--data", metavar="FILE", help="take probabilities, rates and intervals from a CSV or xlsx file"
     )
@@ -58,6 +59,7 @@ def options_of(arguments: argparse.Namespace) -> Options:
         mask=arguments.mask,
         spread=arguments.spread,
         time=arguments.time,
+        step=arguments.step,
         data=arguments.data,
         timeout=arguments.timeout,
         memory=arguments.memory,

@@ -17,7 +17,7 @@ from ftpmc.model.behaviour import is_timed, phase_type, recovers
 from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.evaluation import evaluate, needs_time, probability
 from ftpmc.model.expression import TIME, Expression, unwrapped, walk
-from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.nodes import CONSTRAINTS, Event, Gate, Inspection
 from ftpmc.model.operators import DEVIATES, build
 from ftpmc.model.tree import FaultTree
 
@@ -63,6 +63,7 @@ def assemble(
     noted: Mapping[str, notes.Note],
     files: Sequence[str],
     warnings: Sequence[Notice] = (),
+    inspections: Sequence[Inspection] = (),
 ) -> FaultTree:
     """Return the tree of the elements. ``noted`` has each element's note, and the model's under ``""``."""
     names = {key: notes.text_of(note, "name", key) for key, note in noted.items() if key}
@@ -91,6 +92,7 @@ def assemble(
         time=notes.number_of(model, "time", 0),
         time_unit=notes.text_of(model, "time_unit", "h"),
         spread=notes.number_of(model, "spread", 1),
+        inspections=inspections,
         files=files,
         warnings=warnings,
     )
@@ -125,9 +127,9 @@ class Export:
     warnings: Sequence[Notice]
 
 
-def export(tree: FaultTree, target: str) -> Export:
+def export(tree: FaultTree, target: str, *, transients: bool = False) -> Export:
     """Rewrite the tree for a format named ``target``, or raise ``InputError`` for what it cannot hold."""
-    rewriter = Rewriter(tree, target)
+    rewriter = Rewriter(tree, target, transients=transients)
     if len(tree.roots) > 1:
         shown = listed(tree.roots, 6)
         raise rewriter.refusal(f"{len(tree.roots)} top events ({shown})", advice="Choose one with --top")
@@ -147,6 +149,10 @@ def export(tree: FaultTree, target: str) -> Export:
             raise rewriter.refusal(f'the {gate.kind.upper()} gate "{gate.name}"', gate)
         if gate.kind == "pand" and len(gate.inputs) > 1 and not dynamic:
             raise rewriter.refusal(f'the priority-AND "{gate.name}" over events without rates', gate)
+        if gate.kind == "fdep" and any(isinstance(tree.nodes[name], Gate) for name in gate.acted_on):
+            rewriter.warnings.append(
+                Notice(f'"{gate.name}" fails a gate, which Storm refuses.', gate.location)
+            )
         children = [names[name] for name in gate.inputs]
         elements.append(Element(names[gate.name], gate, notes.describe(gate, names[gate.name]), children))
     for event in tree.events:

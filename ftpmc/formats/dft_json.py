@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ftpmc.errors import Notice
@@ -77,8 +78,6 @@ def _gate(name: str, kind: str, data: Node, names: Mapping[str, str]) -> Gate:
 def _event(name: str, data: Node) -> Event:
     what = f'event "{name}"'
     fields, distribution = data.mapping(what), "exponential"
-    if "transient" in fields and fields["transient"].boolean(f'"transient" of {what}'):
-        raise data.error(f"{what} is a transient fault, which is not supported.")
     if "distribution" in fields and fields["distribution"].value != "exp":
         distribution = fields["distribution"].choice(
             f"the distribution of {what}", ("const", *_DISTRIBUTIONS)
@@ -92,12 +91,13 @@ def _event(name: str, data: Node) -> Event:
         values["dorm"] = _number(data, "dorm", what)
     if "repair" in fields and (repair := _number(data, "repair", what)):
         values["repair"] = repair
-    return dft.basic_event(name, values, data.location)
+    transient = "transient" in fields and fields["transient"].boolean(f'"transient" of {what}')
+    return replace(dft.basic_event(name, values, data.location), transient=transient)
 
 
 def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as Storm's JSON, and warnings about what was rewritten."""
-    export = dft.export(tree, "Storm's DFT JSON")
+    export = dft.export(tree, "Storm's DFT JSON", transients=True)
     ids = {element.identifier: str(index) for index, element in enumerate(export.elements)}
     nodes = []
     for element in export.elements:
@@ -105,7 +105,7 @@ def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
         if isinstance(gate := element.node, Gate):
             data |= _gate_data(gate) | {"children": [ids[child] for child in element.children]}
         else:
-            data |= _event_data(element.values)
+            data |= _event_data(element.values) | ({"transient": True} if gate.transient else {})
         if element.note:
             data["ftpmc"] = element.note
         nodes.append({"group": "nodes", "classes": data["type"], "data": data})

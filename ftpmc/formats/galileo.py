@@ -9,6 +9,7 @@ from typing import Any
 
 from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.formats import dft, notes
+from ftpmc.formats.galileo_inspections import INSPECTION, InspectionModules
 from ftpmc.formats.numbers import quoted, spell
 from ftpmc.formats.table import Reading
 from ftpmc.formats.text import Text
@@ -26,12 +27,11 @@ _KINDS: Mapping[str, dict[str, Any]] = {
         for suffix in ("", "-incl", "-inc", "<=", "-excl", "-ex", "<")
     },
 }
-_ATTRIBUTES = ("prob", "lambda", "phases", "rate", "shape", "dorm", "repair")
+_ATTRIBUTES = ("prob", "lambda", "phases", "rate", "shape", "dorm", "repair", "interval")
 _UNSUPPORTED = {
     "cov": ("imperfect coverage", 1),
     "res": ("restoration", 0),
     "repl": ("replication", 1),
-    "interval": ("an inspection interval", 0),
     "mean": ("a log-normal lifetime", None),
     "stddev": ("a log-normal lifetime", None),
 }
@@ -44,6 +44,7 @@ def read(reading: Reading) -> FaultTree:
     noted: dict[str, notes.Note] = {}
     spares: dict[str, str] = {}
     warnings: list[Notice] = []
+    modules = InspectionModules()
     top: tuple[str, Location] | None = None
     for text in texts:
         for words, where in _statements(text, noted):
@@ -58,14 +59,20 @@ def read(reading: Reading) -> FaultTree:
                 problem = f'{quoted(_name(words[0]))} needs a gate type or a law after it, then ";".'
                 raise InputError(problem, where)
             elif re.match(r"(?i)(?!pdep)\w+ ?=", " ".join(words[1:3])):
-                nodes.append(_event(_name(words[0]), " ".join(words[1:]), where, warnings))
+                values = _values(name := _name(words[0]), " ".join(words[1:]), where, warnings)
+                modules.add_threshold(name, values.pop("interval", 0), where)
+                nodes.append(dft.basic_event(name, values, where))
+            elif INSPECTION.fullmatch(words[1]):
+                modules.add(_name(words[0]), words[1], list(map(_name, words[2:])), where)
             else:
                 nodes.append(_gate(_name(words[0]), words[1:], where))
                 if words[1].lower() in ("csp", "hsp"):
                     spares[nodes[-1].name] = words[1].lower()
     if top is None:
         raise InputError('the file has no top event. Add a line: toplevel "NAME";', Location(texts[0].file))
-    tree = dft.assemble(nodes, top[0], noted, [text.file for text in texts], warnings)
+    tree = dft.assemble(
+        nodes, top[0], noted, [text.file for text in texts], warnings, modules.inspections(nodes)
+    )
     return _with_cold_spares(tree, spares) if spares else tree
 
 
@@ -127,7 +134,7 @@ def _gate(name: str, words: list[str], where: Location) -> Gate:
     return Gate(name, inputs=list(map(_name, inputs)), location=where, **options)
 
 
-def _event(name: str, text: str, where: Location, warnings: list[Notice]) -> Event:
+def _values(name: str, text: str, where: Location, warnings: list[Notice]) -> dict[str, float]:
     values: dict[str, float] = {}
     for item in re.sub(r" ?= ?", "=", text).split(" "):
         key, equals, value = item.partition("=")
@@ -149,7 +156,7 @@ def _event(name: str, text: str, where: Location, warnings: list[Notice]) -> Eve
                 warnings.append(Notice("cov=0 is read as no coverage model, as in Storm.", where))
         elif given != neutral:
             raise InputError(f'event "{name}" has {meaning} ({key}), which is not supported.', where)
-    return dft.basic_event(name, values, where)
+    return values
 
 
 def _with_cold_spares(tree: FaultTree, spares: Mapping[str, str]) -> FaultTree:

@@ -16,7 +16,7 @@ from ftpmc.model.tree import FaultTree
 class Rewriter:
     """Holds a tree on its way to the format named ``target``, and a warning for each change."""
 
-    def __init__(self, tree: FaultTree, target: str) -> None:
+    def __init__(self, tree: FaultTree, target: str, *, transients: bool = False) -> None:
         self.tree, self.target = tree, target
         self.warnings: list[Notice] = []
         self._taken = set(tree.nodes)
@@ -25,6 +25,13 @@ class Rewriter:
             raise self.refusal(f"the {tree.semantics} semantics", advice=advice)
         if tree.environments:
             raise self.refusal("environments")
+        if tree.crews or tree.inspections:
+            raise self.refusal("crews" if tree.crews else "inspections")
+        if tree.step is not None:
+            raise self.refusal("a time step", advice="Leave it out, or convert to YAML")
+        for event in tree.events:
+            if event.transient and not transients:
+                raise self.refusal(f'the transient fault "{event.name}"', event)
         if tree.spread is not None or any(event.interval for event in tree.events):
             self.warnings.append(
                 Notice(

@@ -16,7 +16,17 @@ _MODELS = ("probability", "rate", "mttf", *NAMED_LAWS)
 _WITH_RATE = ("repair_rate", "mttr", "on_demand", "phases")
 
 LAW_KEYS = (*_MODELS, *_WITH_RATE)
-EVENT_KEYS = (*LAW_KEYS, "interval", "risk_time", "dormancy", "house", "component", "label", "attributes")
+EVENT_KEYS = (
+    *LAW_KEYS,
+    "interval",
+    "risk_time",
+    "dormancy",
+    "transient",
+    "house",
+    "component",
+    "label",
+    "attributes",
+)
 
 
 def read_parameters(root: Node) -> Parameters:
@@ -46,6 +56,7 @@ def read_event(
         house=entries["house"].boolean(f'"house" of {what}') if "house" in entries else None,
         risk_time=amount("risk_time"),
         dormancy=amount("dormancy"),
+        transient="transient" in entries and entries["transient"].boolean(f'"transient" of {what}'),
         component=read_text(entries, "component", what),
         label=read_text(entries, "label", what),
         attributes=read_attributes(entries, what),

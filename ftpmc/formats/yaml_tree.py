@@ -18,6 +18,7 @@ from ftpmc.formats.yaml_events import (
     read_parameters,
     read_text,
 )
+from ftpmc.formats.yaml_services import read_crew, read_inspection
 from ftpmc.formats.yaml_values import Parameters
 from ftpmc.formats.yaml_voted import read_voted_group
 from ftpmc.model import common_cause, voted
@@ -26,10 +27,22 @@ from ftpmc.model.tree import FaultTree
 
 FORMAT = 1
 
-SETTINGS = ("format", "name", "label", "semantics", "mask", "spread", "time", "time_unit", "parameters")
+SETTINGS = (
+    "format",
+    "name",
+    "label",
+    "semantics",
+    "mask",
+    "spread",
+    "time",
+    "step",
+    "time_unit",
+    "parameters",
+)
 """Top-level keys that every kind of model takes."""
 
-_KEYS = (*SETTINGS, "top", "events", "gates", "environments", "common_causes", "voted_groups", "exclusive")
+_SECTIONS = ("events", "gates", "crews", "inspections", "environments", "common_causes", "voted_groups")
+_KEYS = (*SETTINGS, "top", *_SECTIONS, "exclusive")
 _COMMON = ("mask", "severity", "auxiliary", "label", "attributes")
 _KINDS: Mapping[str, tuple[str, ...]] = dict.fromkeys(get_args(GateKind), ()) | {
     "atleast": ("of",),
@@ -64,6 +77,10 @@ def read_settings(root: Node) -> dict[str, Any]:
         settings["spread"] = entries["spread"].at_least("the spread", 1)
     if "time" in entries:
         settings["time"] = entries["time"].at_least("the mission time")
+    if "step" in entries:
+        settings["step"] = entries["step"].number("the step")
+        if not settings["step"] > 0:
+            raise entries["step"].error(f"the step is {settings['step']:g}, but must be above 0.")
     return settings
 
 
@@ -106,6 +123,8 @@ def read(reading: Reading) -> FaultTree:
         [*gates, *(gate for _, own in channels for gate in own)],
         tops=entries.get("top", nothing).names("the top events"),
         environments=read_environments(entries.get("environments", nothing)),
+        crews=[read_crew(name, node) for name, node in section("crews").items()],
+        inspections=[read_inspection(name, node) for name, node in section("inspections").items()],
         common_causes=groups,
         voted_groups=votes,
         warnings=warnings,
@@ -229,7 +248,7 @@ def _joined(roots: Sequence[Node]) -> Node:
             if first is node or key in ("name", "label") or node.is_null:
                 continue
             value: list[Node] | dict[str, Node]
-            if key in ("events", "gates", "parameters", "environments", "common_causes", "voted_groups"):
+            if key in ("parameters", *_SECTIONS):
                 before, added = first.mapping(f'"{key}"'), node.mapping(f'"{key}"')
                 for name in added:
                     if name in before:

@@ -63,10 +63,21 @@ def document(tree: FaultTree) -> dict[str, Any]:
         "mask": tree.mask or None,
         "spread": tree.spread,
         "time": tree.time,
+        "step": tree.step,
         "time_unit": None if tree.time_unit == "h" else tree.time_unit,
         "parameters": {name: _parameter(item) for name, item in parameters_in(values).items()} or None,
         "events": {event.name: _event(event) for event in events},
         "gates": {gate.name: _gate(gate) for gate in tree.gates if gate.name not in grouped},
+        "crews": {
+            crew.name: _given({"size": crew.size, "repairs": list(crew.repairs), "label": crew.label or None})
+            for crew in tree.crews
+        }
+        or None,
+        "inspections": {
+            each.name: {"rate": each.rate, "phases": each.phases, "thresholds": dict(each.thresholds)}
+            for each in tree.inspections
+        }
+        or None,
         "voted_groups": {group.name: _voted(group) for group in votes} or None,
         "common_causes": {group.name: _group(group) for group in tree.common_causes} or None,
         "exclusive": [list(group) for group in tree.exclusive] or None,
@@ -93,6 +104,7 @@ def _event(event: Event) -> Any:
         "interval": event.interval and list(event.interval),
         "risk_time": event.risk_time,
         "dormancy": event.dormancy,
+        "transient": event.transient or None,
         "component": event.component or None,
     }
     entries = _given(entries | _described(event))

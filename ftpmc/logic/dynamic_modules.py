@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from ftpmc.graphs import closure
-from ftpmc.model.dynamic.system import Node, System, fresh
+from ftpmc.model.dynamic.lowering import fresh
+from ftpmc.model.dynamic.system import Node, System
+from ftpmc.model.dynamic.validation import law_of
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 
 
 @dataclass(frozen=True)
 class Split:
-    """``chains`` are independent of each other and of all else in ``rest``, of which they are leaves."""
+    """``chains`` are independent of each other and of all else in ``rest``.
+
+    Each is given by its outputs, which are leaves of the rest.
+    """
 
     system: System
-    chains: tuple[str, ...]
+    chains: tuple[tuple[str, ...], ...]
     rest: tuple[str, ...]
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    """The former name of each event that has passed it on to a gate."""
 
 
 def split(system: System, top: str, *, first_passage: bool) -> Split:
@@ -26,11 +33,49 @@ def split(system: System, top: str, *, first_passage: bool) -> Split:
     Independent parts combine by their states at one time. That is also the first failure of the whole,
     unless a part can recover: then, with ``first_passage``, only an OR may combine it with others.
     """
-    system = _with_static_dependencies(system.part([top]))
+    system, renamed = _with_static_dependencies(system.part([top]))
     system = _Walk(system, top).grouped(_seeds(system, first_passage))
     chains = _Walk(system, top).modules(_seeds(system, first_passage))
     rest = closure([top], lambda name: () if name in chains else system.inputs(name))
-    return Split(system, tuple(name for name in rest if name in chains), tuple(rest))
+    return Split(system, tuple((name,) for name in rest if name in chains), tuple(rest), renamed)
+
+
+def untangled(parts: Split, top: str, roots: Collection[str]) -> Split:
+    """Return a split in which the chains of the ``roots`` have given up the static gates that only join their parts.
+
+    Two trains that share a spare are one module. But all that needs a chain is the two spare gates, and the joint
+    distribution of those two outputs is enough for the gates above. That holds for the state at one time.
+    """
+    system, chains = parts.system, list[tuple[str, ...]]()
+    for outputs in parts.chains:
+        chains += _tangles(system.part(outputs), outputs[0]) if outputs[0] in roots else [outputs]
+    leaves = {name for outputs in chains for name in outputs}
+    rest = closure([top], lambda name: () if name in leaves else system.inputs(name))
+    return replace(parts, chains=tuple(chains), rest=tuple(rest))
+
+
+def _tangles(system: System, root: str) -> list[tuple[str, ...]]:
+    """Return the outputs of each connected part that needs a chain, with the gates that use nothing but that part."""
+    seeds = _seeds(system, first_passage=False)
+    acted_on = [name for gate in system.gates(*CONSTRAINTS) for name in gate.inputs]
+    inner = closure([*(name for name in system.nodes if name in seeds), *acted_on], system.causes.__getitem__)
+    links = {name: list(system.causes[name]) for name in inner}
+    for name in inner:
+        for cause in system.causes[name]:
+            links[cause].append(name)
+    tangle_of: dict[str, str] = {}
+    for name in inner:
+        if name not in tangle_of:
+            tangle_of |= dict.fromkeys(closure([name], links.__getitem__), name)
+    for gate in system.gates():
+        below = {tangle_of.get(name, "") for name in gate.inputs}
+        if gate.name not in tangle_of and len(below) == 1 and "" not in below:
+            tangle_of[gate.name] = below.pop()
+    outputs: dict[str, list[str]] = {}
+    for name in closure([root], lambda name: () if name in tangle_of else system.inputs(name)):
+        if name in tangle_of:
+            outputs.setdefault(tangle_of[name], []).append(name)
+    return list(map(tuple, outputs.values()))
 
 
 def static_pieces(system: System, top: str) -> list[str]:
@@ -38,7 +83,7 @@ def static_pieces(system: System, top: str) -> list[str]:
 
     The top depends on each only through its state at the time in question, unless the top can recover.
     """
-    dynamic = [gate.name for gate in system.gates() if system.is_dynamic(gate)]
+    dynamic = _seeds(system, first_passage=False)
     groups = [*system.tree.exclusive, *(environment.events for environment in system.tree.environments)]
     tied = [name for group in groups for name in group if name in system.nodes]
     excluded = system.above([*system.cone(dynamic), *tied])
@@ -47,16 +92,18 @@ def static_pieces(system: System, top: str) -> list[str]:
 
 
 def _seeds(system: System, first_passage: bool) -> set[str]:
-    """Return the gates that must be in a chain."""
+    """Return the nodes that must be in a chain. In time steps, those include the events that no formula gives."""
     reversible = system.reversible if first_passage else ()
-    return {
+    gates = {
         gate.name
         for gate in system.gates()
         if system.is_dynamic(gate) or (gate.name in reversible and gate.kind != "or")
     }
+    laws = ((event.name, law_of(system, event)) for event in system.events if system.tree.step)
+    return gates | {name for name, law in laws if law and (law.repair_rate or law.tests or law.phases > 1)}
 
 
-def _with_static_dependencies(system: System) -> System:
+def _with_static_dependencies(system: System) -> tuple[System, dict[str, str]]:
     """Turn a dependant into "itself or its trigger", wherever no dynamic gate can tell the difference."""
     nodes: dict[str, Node] = dict(system.nodes)
     forwarded: dict[str, list[str]] = {}
@@ -66,13 +113,15 @@ def _with_static_dependencies(system: System) -> System:
             isinstance(n, Gate) and system.is_dynamic(n) and (n is gate or n.kind != "fdep") for n in touched
         ):
             continue
+        if gate.probability < 1 and gate.inputs[0] in system.reversible:
+            continue  # it is drawn anew for each failure of its trigger
         passed = fresh(f"{gate.name} passes", nodes)
         nodes[passed] = Event(passed, gate.probability)
         nodes[gate.name] = Gate(gate.name, "and", [gate.inputs[0], passed], mask=0.0, auxiliary=True)
         for name in gate.inputs[1:]:
             forwarded.setdefault(name, []).append(gate.name)
     if not forwarded or _is_constrained(system, forwarded):
-        return system
+        return system, {}
     own = {}
     for name, causes in forwarded.items():
         own[name] = fresh(f"{name} itself", nodes)
@@ -81,7 +130,7 @@ def _with_static_dependencies(system: System) -> System:
     for name, node in nodes.items():
         if isinstance(node, Gate) and node.kind == "fdep":
             nodes[name] = replace(node, inputs=[node.inputs[0], *(own.get(i, i) for i in node.inputs[1:])])
-    return system.with_nodes(nodes)
+    return system.with_nodes(nodes), {new: old for old, new in own.items()}
 
 
 def _is_constrained(system: System, names: Collection[str]) -> bool:

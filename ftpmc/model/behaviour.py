@@ -6,7 +6,7 @@ that the law follows the mission's clock, and whether a failure can end.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ftpmc.chains import Chain
@@ -105,10 +105,11 @@ def describe(event: Event) -> str:
     return name if law.timed else f"{name}, which does not follow the mission time"
 
 
-def phase_type(event: Event) -> PhaseType | None:
+def phase_type(event: Event, *, in_steps: bool = False) -> PhaseType | None:
     """Return the event as a part of its tree's Markov chain, or ``None`` if it cannot be one.
 
-    A law with a time of its own, such as a risk time, does not follow the chain's clock.
+    A law with a time of its own, such as a risk time, does not follow the chain's clock. Periodic tests need a
+    chain ``in_steps``.
     """
     if event.law is None and event.probability is None and event.house is None:
         return None
@@ -119,9 +120,20 @@ def phase_type(event: Event) -> PhaseType | None:
     if not is_timed(event) or law.operator not in LAWS or not (pace := pace_of(law)) >= 0:
         return None
     probability(event, 0.0)  # for its range checks
-    record = form_of(law).law
-    found = record.phase_type(*map(evaluate, law.arguments[:-1])) if record else None
-    return found and found._replace(rate=pace * found.rate, repair_rate=pace * found.repair_rate)
+    return phase_type_at(law, list(map(evaluate, law.arguments[:-1])), pace, in_steps)
+
+
+def phase_type_at(
+    law: Expression, arguments: Sequence[float], pace: float, in_steps: bool
+) -> PhaseType | None:
+    """Return the phase type of a law that has these arguments, and whose clock runs at a pace."""
+    if (record := form_of(law).law) is None:
+        return None
+    found = record.phase_type(*arguments) or (record.tested_type(*arguments) if in_steps and pace else None)
+    if found is None:
+        return None
+    tests = found.tests and (found.tests[0] / pace, found.tests[1] / pace)
+    return found._replace(rate=pace * found.rate, repair_rate=pace * found.repair_rate, tests=tests)
 
 
 def own_chain(event: Event, time: float | None) -> Chain | None:

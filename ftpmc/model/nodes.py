@@ -1,4 +1,4 @@
-"""The parts of a fault tree: events, gates, environments, and common-cause and voted groups."""
+"""The parts of a fault tree: events, gates, environments, groups of events, crews and inspections."""
 
 from __future__ import annotations
 
@@ -13,9 +13,13 @@ SemanticsName = Literal["independent", "propagation"]
 GateKind = Literal[
     "and", "or", "atleast", "not", "xor", "inhibit", "pand", "por", "spare", "fdep", "seq", "mutex"
 ]
+ServiceKind = Literal["crew", "inspection"]
 Attributes = tuple[tuple[str, str], ...]
 
-CONSTRAINTS = frozenset({"fdep", "seq", "mutex"})
+SERVICES = ("crew", "inspection")
+"""The kinds as which a crew and an inspection stand among the gates of a running system. No tree has them."""
+
+CONSTRAINTS = frozenset({"fdep", "seq", "mutex", *SERVICES})
 """Kinds that act on other nodes and never fail themselves, so they are never roots."""
 
 DYNAMIC = CONSTRAINTS | {"por", "spare"}
@@ -27,8 +31,9 @@ class Event:
     """A basic event with a ``probability`` or a failure ``law``, or a ``house`` event that is fixed.
 
     ``interval`` holds the ends that an MDP's scheduler may pick. ``risk_time`` replaces the mission
-    time for this event. ``dormancy`` scales its rate while it is a spare that is not in use. A
-    member of a common-cause group has neither probability nor law: the group gives it one.
+    time for this event. ``dormancy`` scales its rate while it is a spare that is not in use. A ``transient``
+    fault vanishes at once, unless it fails the top event there and then. A member of a common-cause group has
+    neither probability nor law: the group gives it one.
 
     >>> Event("Pump", 0.03, interval=(0.01, 0.1)).probability
     0.03
@@ -42,6 +47,7 @@ class Event:
     house: bool | None = None
     risk_time: float | None = None
     dormancy: float | None = None
+    transient: bool = False
     component: str = ""
     label: str = ""
     attributes: Attributes = ()
@@ -62,7 +68,7 @@ class Gate:
     """
 
     name: str
-    kind: GateKind
+    kind: GateKind | ServiceKind
     inputs: Sequence[str]
     _: KW_ONLY
     k: int | None = None
@@ -82,7 +88,7 @@ class Gate:
     @property
     def acted_on(self) -> Sequence[str]:
         """The inputs that a constraint fails or holds back: not a trigger, nor the first of a sequence."""
-        if self.kind == "mutex":
+        if self.kind in ("mutex", *SERVICES):
             return self.inputs
         return self.inputs[1:] if self.kind in CONSTRAINTS else ()
 
@@ -102,6 +108,48 @@ class Environment:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", dict(self.events))
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Works on up to ``size`` of the events that it ``repairs``, which are listed by falling priority.
+
+    >>> Crew("Mechanics", ["Fan", "Pump"], size=2).repairs
+    ('Fan', 'Pump')
+    """
+
+    name: str
+    repairs: Sequence[str]
+    _: KW_ONLY
+    size: int = 1
+    label: str = ""
+    location: Location | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        repairs = (self.repairs,) if isinstance(self.repairs, str) else tuple(self.repairs)
+        object.__setattr__(self, "repairs", repairs)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Comes after ``phases`` exponential waits of the ``rate``, again and again.
+
+    It notices an event that has passed as many phases of its life as ``thresholds`` gives, and then renews all
+    of those events at once.
+
+    >>> Inspection("Round", {"Pump": 1}, rate=4.0, phases=2).thresholds
+    {'Pump': 1}
+    """
+
+    name: str
+    thresholds: Mapping[str, int] = field(hash=False)
+    _: KW_ONLY
+    rate: float
+    phases: int = 1
+    location: Location | None = field(default=None, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "thresholds", dict(self.thresholds))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,17 @@ from functools import cached_property
 from typing import ClassVar
 
 from ftpmc.errors import Location, Notice
-from ftpmc.model.nodes import CONSTRAINTS, CommonCause, Environment, Event, Gate, SemanticsName, VotedGroup
+from ftpmc.model.nodes import (
+    CONSTRAINTS,
+    CommonCause,
+    Crew,
+    Environment,
+    Event,
+    Gate,
+    Inspection,
+    SemanticsName,
+    VotedGroup,
+)
 
 
 class Origin:
@@ -37,6 +47,9 @@ class Parts:
     spread: float | None = None
     time: float | None = None
     time_unit: str = "h"
+    step: float | None = None
+    crews: Sequence[Crew] = ()
+    inspections: Sequence[Inspection] = ()
     environments: Sequence[Environment] = ()
     common_causes: Sequence[CommonCause] = ()
     exclusive: Sequence[Sequence[str]] = ()

@@ -144,7 +144,10 @@ def law_uses(event: Event, quantities: Sequence[Quantity]) -> list[Quantity]:
 
 def without_effect(tree: FaultTree, quantities: Sequence[Quantity]) -> list[Notice]:
     """Return a warning for each quantity that no top event can depend on."""
-    nodes = tree.below([*tree.roots, *(gate.name for gate in tree.gates if gate.kind in CONSTRAINTS)])
+    served = [name for crew in tree.crews for name in crew.repairs]
+    nodes = tree.below(
+        [*tree.roots, *served, *(gate.name for gate in tree.gates if gate.kind in CONSTRAINTS)]
+    )
     events, masks = [node for node in nodes if isinstance(node, Event)], masked_by(tree, quantities)
     environments = tree.environments
     used = {masks[node.name] for node in nodes if node.name in masks}

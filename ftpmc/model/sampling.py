@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,12 +26,14 @@ class Samples:
     """The draws of each uncertain event. ``clipped`` counts the samples in which a value left its range.
 
     If asked for, ``laws`` has those events' laws, in which each distribution is a parameter with its ``draws``.
+    ``arguments`` has the drawn arguments of those that are a failure law, but for its time.
     """
 
     probabilities: Mapping[str, Array]
     clipped: int
     laws: Mapping[str, Expression]
     draws: Mapping[str, Array]
+    arguments: Mapping[str, Sequence[Any]]
 
 
 def sample(
@@ -48,7 +50,7 @@ def sample(
         draws = {event.name: sampler.event(event) for event in tree.events if sampler.is_random(event.law)}
     uncertain = [event for event in tree.events if event.name in draws] if with_laws else []
     laws = {e.name: sampler.as_drawn(e.law, ("event", e.name)) for e in uncertain if e.law}
-    return Samples(draws, int(sampler.clipped.sum()), laws, sampler.draws)
+    return Samples(draws, int(sampler.clipped.sum()), laws, sampler.draws, sampler.arguments)
 
 
 class _Sampler:
@@ -56,6 +58,8 @@ class _Sampler:
         self.count, self.generator, self.time = count, generator, tree.time
         self.clipped = np.zeros(count, bool)
         self.draws: dict[str, Array] = {}
+        self.arguments: dict[str, Sequence[Any]] = {}
+        self._laws: dict[int, Sequence[Any]] = {}
         self._as_drawn: dict[tuple[_Owner, int], Expression] = {}
         self._random: set[int] = set()
         self._parameters = parameters_of(tree)
@@ -72,9 +76,16 @@ class _Sampler:
     def event(self, event: Event) -> Array:
         time = self.time if event.risk_time is None else event.risk_time
         draws: Array = self._within(self._value(event.law or 0.0, time, ("event", event.name)), PROBABILITY)
+        if (law := id(self._unwrapped(event.law))) in self._laws:
+            self.arguments[event.name] = self._laws[law]
         if np.isnan(draws).any():
             raise InputError(f'the law of event "{event.name}" has no value for some draws.', event.location)
         return np.broadcast_to(draws, self.count).astype(float)
+
+    def _unwrapped(self, value: Value | None) -> Value | None:
+        while isinstance(value, Expression) and value.name:
+            value = self._parameters[value.name].arguments[0]
+        return value
 
     def as_drawn(self, expression: Expression, owner: _Owner) -> Expression:
         """Return an expression that has been sampled, with parameters in place of its distributions."""
@@ -122,6 +133,8 @@ class _Sampler:
                 return self._draw(operator, values)
             except ValueError as error:
                 raise InputError(f"the {operator} cannot be drawn: {error}.", expression.location) from None
+        if form.law is not None:
+            self._laws[id(expression)] = values[:-1]
         return applied(expression, values)
 
     def _within(self, values: Any, allowed: Range) -> Any:

@@ -22,7 +22,7 @@ class FaultTree(Parts):
     of each group in ``exclusive`` never occur together. ``time_unit`` names the unit of ``time`` in
     results. ``files`` are the files that were read for it. ``origin`` is the model that it was derived
     from, and ``as_derived`` its structure at that point, by which an edit is noticed. ``voted_groups`` tell
-    which of the events and gates were written as such a group.
+    which of the events and gates were written as such a group. With a ``step``, time passes in steps of that length.
 
     >>> pumps = Gate("NoFlow", "and", ["PumpA", "PumpB"])
     >>> FaultTree([Event("PumpA", 0.03), Event("PumpB", 0.02)], [pumps]).roots
@@ -38,6 +38,8 @@ class FaultTree(Parts):
             "events": tuple(self.events),
             "gates": gates,
             "tops": (self.tops,) if isinstance(self.tops, str) else tuple(dict.fromkeys(self.tops)),
+            "crews": tuple(self.crews),
+            "inspections": tuple(self.inspections),
             "environments": tuple(self.environments),
             "common_causes": tuple(self.common_causes),
             "exclusive": tuple(tuple(group) for group in self.exclusive),

@@ -46,6 +46,7 @@ def validate(tree: Parts) -> None:
         _gate(tree, gate)
     _cycles(tree)
     _environments(tree)
+    _services(tree)
     _exclusive(tree, whole)
     for top in tree.tops:
         node = tree.nodes.get(top)
@@ -86,6 +87,8 @@ def _settings(tree: Parts) -> None:
     check_probability(tree.mask, "the mask")
     _check_at_least(tree.spread, 1, "the spread")
     _check_at_least(tree.time, 0, "the mission time")
+    if tree.step is not None and not (isinstance(tree.step, int | float) and 0 < tree.step < math.inf):
+        raise InputError(f"the step is {tree.step!r}, but must be a finite number above 0.")
 
 
 def _basic_event(tree: Parts, name: str, user: str, location: Location | None) -> Event:
@@ -191,6 +194,42 @@ def _environments(tree: Parts) -> None:
             f"the weights of the environments sum to {total:.12g}, but must sum to 1.",
             tree.environments[0].location,
         )
+
+
+def _services(tree: Parts) -> None:
+    """Each event has at most one crew or inspection."""
+    for crew in tree.crews:
+        _check_count(crew.size, f'the size of crew "{crew.name}"', crew.location)
+    for each in tree.inspections:
+        what = f'inspection "{each.name}"'
+        _check_at_least(each.rate, 0, f"the rate of {what}", each.location)
+        _check_count(each.phases, f"the number of phases of {what}", each.location)
+        for event, threshold in each.thresholds.items():
+            _check_count(threshold, f'the threshold of "{event}" in {what}', each.location)
+    services = [(f'crew "{crew.name}"', list(crew.repairs), crew.location) for crew in tree.crews]
+    services += [(f'inspection "{x.name}"', list(x.thresholds), x.location) for x in tree.inspections]
+    titles: set[str] = set()
+    served: dict[str, str] = {}
+    for title, events, location in services:
+        if title in titles:
+            raise InputError(f"{title} is defined twice.", location)
+        titles.add(title)
+        if not events:
+            raise InputError(f"{title} lists no event.", location)
+        for name in events:
+            _basic_event(tree, name, title, location)
+            if served.get(name) == title:
+                raise InputError(f'{title} lists "{name}" twice.', location)
+            if served.setdefault(name, title) != title:
+                raise InputError(
+                    f'"{name}" is listed by both {served[name]} and {title}. Leave it to one of them.',
+                    location,
+                )
+
+
+def _check_count(value: object, what: str, location: Location | None) -> None:
+    if type(value) is not int or value < 1:
+        raise InputError(f"{what} is {value!r}, but must be a whole number of at least 1.", location)
 
 
 def _exclusive(tree: Parts, whole: Location | None) -> None:

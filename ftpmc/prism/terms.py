@@ -125,6 +125,11 @@ def exceeds(first: Value, second: Value) -> Value:
     return Term("greater", first, second)
 
 
+def equals(first: Value, second: int) -> Value:
+    """Return first = second."""
+    return first == second if isinstance(first, int) else Term("equal", first, second)
+
+
 def shared_terms(
     values: Iterable[Value], name: Callable[[tuple[str, int]], str], least: int = 3
 ) -> list[Term]:

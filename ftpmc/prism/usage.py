@@ -32,6 +32,7 @@ class Usage:
     timed: Sequence[int] = ()
     long_run: Sequence[int] = ()
     needs_mission: bool = False
+    in_steps: bool = False
 
 
 def finished(text: str, kind: str, usage: Usage, model_file: str, properties_file: str) -> str:

@@ -15,6 +15,8 @@ from ftpmc.query.syntax import Bound, Head, Node, Unreadable, constant
 
 OPERATOR = re.compile(r"(P|S|LRA|T|R)(min|max)?")
 
+REWARDS = ('"time"', '"downtime"', '"repairs"')
+
 DEEPEST = 120
 _MOST_BITS = 50_000
 
@@ -153,9 +155,12 @@ class _Reader:
         return _node(function, *operands)
 
     def _measure(self, operator: str, direction: str | None, start: int) -> Node:
+        reward = REWARDS[0]
         if operator == "R" and self._take("{"):
-            if (reward := self._take('"time"', "1")) is None:
-                raise Unreadable(f'asks for the reward {self._word}, but the only one is "time"')
+            numbered = {str(number): name for number, name in enumerate(REWARDS, 1)}
+            if (given := self._take(*REWARDS, *numbered)) is None:
+                raise Unreadable(f"asks for the reward {self._word}, but there are only {', '.join(REWARDS)}")
+            reward = numbered.get(given, given)
             self.expect("}")
         direction = direction or self._take("min", "max") or ""
         threshold = self.expression(_SUM) if (comparison := self._take(*COMPARISONS)) else None
@@ -166,13 +171,16 @@ class _Reader:
                 raise self._unexpected('"=?" or a comparison such as "<0.01"')
             self.expect("?")
         head = Head(
-            {"S": "LRA", "R": 'R{"time"}'}.get(operator, operator), direction, comparison or "", threshold
+            {"S": "LRA", "R": f"R{{{reward}}}"}.get(operator, operator),
+            direction,
+            comparison or "",
+            threshold,
         )
         self.expect("[")
         if self._resolve is None:
             return Node("measure", head=head, text=self._skip("[", "]", start))
-        if operator == "R" and (reward := self._take("C", "I", "S", "LRA")):
-            operands = [Node("reward", value=reward.replace("S", "LRA"), bound=self._bound())]
+        if operator == "R" and (form := self._take("C", "I", "S", "LRA")):
+            operands = [Node("reward", value=form.replace("S", "LRA"), bound=self._bound())]
         else:
             operands = [self.expression(0), *([self.expression(0)] if self._take("||") else [])]
         self.expect("]")

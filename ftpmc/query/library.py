@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ftpmc.errors import InputError, suggestion
 from ftpmc.logic.formula import MASKED, Label
+from ftpmc.model.dynamic.steps import steps_in
 from ftpmc.model.nodes import Gate
 from ftpmc.model.tree import FaultTree, basic_events
 from ftpmc.query.measures import AVERAGE, MTTF, TIMED, UNRELIABILITY, Measure, spell_time
@@ -52,10 +53,10 @@ def without_time(request: Named, tree: FaultTree, top: str, mdp: bool) -> list[S
 
 
 def in_time(request: Named, tree: FaultTree, top: str) -> list[Statement]:
-    """Return the queries of a property for a CTMC."""
+    """Return the queries of a property for a model with time. With a step, their bounds count those."""
     _require(request.name, _BOUNDED)
     if request.name in _BOUNDED:
-        bound = f"F<={time_of('', tree)}"
+        bound = f"F<={bound_of(float(time_of('', tree)), tree.step)}"
         return [
             replace(
                 each,
@@ -66,7 +67,13 @@ def in_time(request: Named, tree: FaultTree, top: str) -> list[Statement]:
     takes_time = TIMED[request.name].takes_time
     if request.argument and not takes_time:
         raise InputError(f'the property "{request.name}" takes no argument.')
-    return statements(_timed(request.name, time_of(request.argument, tree) if takes_time else "", False))
+    bound = bound_of(float(time_of(request.argument, tree)), tree.step) if takes_time else ""
+    return statements(_timed(request.name, bound, False))
+
+
+def bound_of(time: float, step: float | None) -> str:
+    """Return a time as the bound of a query: as it is, or as a number of steps."""
+    return spell_time(time) if step is None else str(steps_in(time, step))
 
 
 def node_label(name: str) -> str:
@@ -105,6 +112,20 @@ def timed_file(time: float | None, automaton: bool, reversible: bool) -> str:
     names = [measure.name for measure in timed_measures(reversible)]
     head, bound = (render("ctmc/mission.props.j2"), "mission") if time is None else ("", spell_time(time))
     return head + "\n".join(_timed(name, bound, automaton) for name in names)
+
+
+def stepwise_file(tree: FaultTree, mdp: bool, reversible: bool, lead_in: bool) -> str:
+    """Return the properties file of a model in time steps."""
+    steps = "steps" if tree.time is None else bound_of(tree.time, tree.step)
+    bound = f"({steps}+lead_in)" if lead_in else steps
+    measures = [measure.name for measure in timed_measures(reversible)]
+    return render(
+        "steps/model.props.j2", tree=tree, measures=measures, ends=_ends(mdp), time=bound, steps=steps
+    )
+
+
+def _ends(directed: bool) -> Sequence[str]:
+    return ("min", "max") if directed else ("",)
 
 
 def _require(name: str, untimed: Sequence[str]) -> None:
@@ -150,4 +171,4 @@ def _untimed(
 
 
 def _timed(name: str, time: str, automaton: bool) -> str:
-    return render(f"{name}.props", ends=("min", "max") if automaton else ("",), time=time)
+    return render(f"{name}.props", ends=_ends(automaton), time=time)

@@ -1,7 +1,7 @@
-"""What the form of a query asks: of a model without time, and of one in continuous time.
+"""What the form of a query asks: of a model without time, of one in continuous time, and of one in time steps.
 
 Without time, every label is false until all events are drawn, and then has its final value. In continuous
-time, a label is true while its node is failed, and a bound is a time.
+time, a label is true while its node is failed, and a bound is a time. In time steps, a bound counts those.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ftpmc.errors import InputError, Notice
 from ftpmc.logic.formula import ALWAYS, DONE, MASKED, NEVER, TOP, Combination, Formula, Label, both, holds
+from ftpmc.model.dynamic.steps import MOST_STEPS
 from ftpmc.query import dialect
 from ftpmc.query.measures import MTTF, OTHER, PROBABILITY, STEADY_STATE, UNAVAILABILITY, UNRELIABILITY
 from ftpmc.query.parser import Syntax, Vocabulary, reading
@@ -43,11 +44,7 @@ def without_time(
     nodes = list(syntax.written.walk())
     if any(node.head and node.head.operator.startswith("R") for node in nodes):
         raise InputError(f"{text} asks for a reward, which a model without time lacks.", where)
-    ends = [end.value for node in nodes if node.bound for end in node.bound.ends]
-    if any(isinstance(end, Fraction | float) and end % 1 for end in ends):
-        raise InputError(
-            f"{text} has a bound that is no whole number, but a model without time counts steps.", where
-        )
+    _require_whole_bounds(syntax, "without time")
     directed = is_directed(syntax.written)
     mdp = directed if model is None else model == "mdp"
     question = replace(_as_written(syntax, top), mdp=mdp)
@@ -78,7 +75,22 @@ def without_time(
                 'Write F "done" & !"A" for a node that does not fail.'
             )
     warnings += [*syntax.warnings, *(Notice(f"{text} {remark}", where) for remark in remarks)]
-    if not mdp:
+    return _by_extreme(question)
+
+
+def _require_whole_bounds(syntax: Syntax, model: str) -> list[Fraction | float]:
+    ends = [end.value for node in syntax.written.walk() if node.bound for end in node.bound.ends]
+    numbers = [end for end in ends if isinstance(end, Fraction | float)]
+    if any(number % 1 for number in numbers):
+        raise InputError(
+            f"{syntax.statement.text} has a bound that is no whole number, but a model {model} counts steps.",
+            syntax.statement.location,
+        )
+    return numbers
+
+
+def _by_extreme(question: Question) -> list[Question]:
+    if not question.mdp:
         return [replace(question, extreme=None)]
     return (
         [question]
@@ -92,8 +104,36 @@ def is_directed(query: Node) -> bool:
     return any(node.head and node.head.direction for node in query.walk())
 
 
-def in_time(syntax: Syntax, top: str, warnings: list[Notice]) -> Question:
-    """Return a query's question for a CTMC or a Markov automaton.
+def in_steps(
+    syntax: Syntax, question: Question, model: ModelType | None, warnings: list[Notice]
+) -> list[Question]:
+    """Return the questions for a DTMC or an MDP whose steps are time, from the one that ``in_time`` has made.
+
+    Raises:
+        InputError: it has a bound that is no number of steps, or a form that Storm lacks for those.
+    """
+    text, where = syntax.statement.text, syntax.statement.location
+    if DONE in syntax.labels:
+        raise InputError(f'{text} uses "done", which a model in time steps lacks.', where)
+    if max(_require_whole_bounds(syntax, "with a step"), default=0) > MOST_STEPS:
+        raise InputError(f"{text} has a bound of over {MOST_STEPS:,} steps. Take a longer step.", where)
+    outermost = dialect.asked_of_storm(syntax.tree) if question.operator == "P" else None
+    for node in syntax.tree.walk():
+        if node.bound and ">" in node.bound.relation and not (node is outermost and node.kind == "F"):
+            problem = (
+                "has a lower bound alone, which in steps only an outermost F or G can have. Write U[a,b]."
+            )
+            raise InputError(f"{text} {problem}", where)
+    directed = is_directed(syntax.written)
+    if directed and model == "dtmc":
+        warnings.append(
+            Notice(f"{text} is asked of the DTMC, which has no scheduler. Leave out --model.", where)
+        )
+    return _by_extreme(replace(question, mdp=directed if model is None else model == "mdp"))
+
+
+def in_time(syntax: Syntax, top: str, warnings: list[Notice], step: float | None = None) -> Question:
+    """Return a query's question for a CTMC or a Markov automaton; or for a model with a ``step``.
 
     Raises:
         InputError: it has no meaning in time, or Storm would give it another.
@@ -108,27 +148,27 @@ def in_time(syntax: Syntax, top: str, warnings: list[Notice]) -> Question:
         problem = "is a conditional, which is not supported in a model with time. Write it as P=? [...] / P=? [...]."
         raise InputError(f"{text} {problem}", where)
     warnings += syntax.warnings
-    if question.operator is None or DONE in syntax.labels:
-        return verbatim(syntax, top)
+    if question.operator is None or DONE in syntax.labels or (step and question.operator == "T"):
+        return verbatim(syntax, top, step)
     body = dialect.asked_of_storm(syntax.tree)
     if question.operator == "LRA" and (state := _state(body)) is not None:
         return replace(question, measure=STEADY_STATE, goal=state, about_top=state == TOP)
-    reaches = _reaches(body)
+    reaches = _reaches(body, step)
     if not reaches or (question := _timed_measure(question, reaches)).measure == OTHER:
-        return verbatim(syntax, top)
+        return verbatim(syntax, top, step)
     if question.measure == UNRELIABILITY and reaches[0][1:] == (0, math.inf):
         remark = "has no time bound, so it asks whether that ever happens. Give one, as in F<=100."
         warnings.append(Notice(f"{text} {remark}", where))
     return replace(question, about_top=question.goal == TOP)
 
 
-def verbatim(syntax: Syntax, top: str) -> Question:
-    """Return a question in continuous time as one for Storm alone.
+def verbatim(syntax: Syntax, top: str, step: float | None = None) -> Question:
+    """Return a question in time as one that is no usual measure, and is asked of one chain for the whole tree.
 
     Raises:
         InputError: it has a time bound inside a larger path formula, which Storm would take to count steps.
     """
-    for measure in (node for node in syntax.tree.walk() if node.head):
+    for measure in (node for node in syntax.tree.walk() if node.head and not step):
         body = dialect.asked_of_storm(measure)
         inner = [node for node in body.walk(into_measures=False) if node.kind in TEMPORAL]
         if any(node.bound for node in inner) and inner != [body]:
@@ -157,6 +197,7 @@ def _as_written(syntax: Syntax, top: str) -> Question:
         syntax.labels,
         conditional=any(len(measure.operands) > 1 for measure in measures),
         complement=subtracts or sum(node.kind in TEMPORAL for node in tree.walk()) > 1,
+        form=tree,
         names=tuple(str(node.value) for node in tree.walk() if node.kind == "name"),
     )
     bound = head.threshold.value if head and head.threshold else Fraction()
@@ -180,7 +221,7 @@ def _timed_measure(question: Question, reaches: Sequence[_Reach]) -> Question:
     """Return the question with its measure, if it is one of the usual ones."""
     first, *others = reaches
     if question.operator != "P":
-        usual = question.operator != "LRA" and reaches == [_Reach(first.state)]
+        usual = question.operator in ("T", 'R{"time"}') and reaches == [_Reach(first.state)]
         return replace(question, measure=MTTF, goal=first.state) if usual else question
     if others and any(reach != _Reach(reach.state, end=first.end) for reach in reaches):
         return question
@@ -208,10 +249,10 @@ def _combined(symbol: str, operands: Sequence[Formula]) -> Formula:
     return Combination("and" if symbol == "&" else "or" if symbol == "|" else "not", tuple(operands))
 
 
-def _reaches(node: Node) -> list[_Reach]:
-    """Return a path as a conjunction of ``F state``, or nothing if it is none."""
+def _reaches(node: Node, step: float | None = None) -> list[_Reach]:
+    """Return a path as a conjunction of ``F state``, or nothing if it is none. With a step, bounds count those."""
     if node.kind == "&":
-        parts = [_reaches(operand) for operand in node.operands]
+        parts = [_reaches(operand, step) for operand in node.operands]
         return [reach for part in parts for reach in part] if all(parts) else []
     if node.kind != "F" or (state := _state(node.operands[0])) is None:
         return []
@@ -220,6 +261,10 @@ def _reaches(node: Node) -> list[_Reach]:
     ends = [float(end.value) for end in bound.ends if isinstance(end.value, Fraction | float)]
     if bound.prefix or len(ends) < len(bound.ends):
         return []
+    if step is not None:
+        ends = [float(f"{(end + {'<': -1, '>': 1}.get(bound.relation, 0)) * step:.14g}") for end in ends]
+        if ends[0] < 0:
+            return []
     start = 0.0 if "<" in bound.relation else ends[0]
     return [_Reach(state, start, math.inf if ">" in bound.relation else ends[-1])]
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import operator
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from ftpmc.logic.formula import ALWAYS, Formula, Label
 from ftpmc.query.measures import OTHER, Measure
 from ftpmc.query.statements import Statement
+from ftpmc.query.syntax import Node
 
 ModelType = Literal["dtmc", "mdp", "ctmc"]
 EncodingName = Literal["plain", "compact"]
@@ -46,6 +47,7 @@ class Question:
     its probability. Without a goal, only Storm can read the question, which may use the ``names`` of a model's
     variables, and ``complement`` says that the answer may be computed as 1 - x. Some goals stand for their query
     only ``if_lasting``: (F a) & (F b) is F (a & b), and F[s,t] is F<=t, while no failure can be undone.
+    ``form`` is the query as a tree, for a method that can read more than a goal.
     """
 
     statement: Statement
@@ -66,14 +68,27 @@ class Question:
     conditional: bool = False
     about_top: bool = False
     names: tuple[str, ...] = ()
+    form: Node | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def path_extreme(self) -> Extreme:
+        """The extreme of the path that is asked about. The least complement is that of the greatest value."""
+        if self.extreme is None or not self.opposite:
+            return self.extreme
+        return "max" if self.extreme == "min" else "min"
+
+    @property
+    def needs_rewards(self) -> bool:
+        """Whether the query asks for a reward other than time."""
+        heads = (node.head for node in self.form.walk() if node.head) if self.form else ()
+        return any(head.operator in ('R{"downtime"}', 'R{"repairs"}') for head in heads)
 
     @property
     def storm(self) -> str:
         """Storm's query for the figure, which a threshold is then applied to."""
-        extreme = (
-            {"min": "max", "max": "min"}[self.extreme] if self.extreme and self.opposite else self.extreme
-        )
-        return self.path if self.operator is None else f"{self.operator}{extreme or ''}=? [{self.path}]"
+        if self.operator is None:
+            return self.path
+        return f"{self.operator}{self.path_extreme or ''}=? [{self.path}]"
 
     @property
     def answered(self) -> Measure:

@@ -17,7 +17,7 @@ from ftpmc.model.evaluation import is_uncertain, needs_time
 from ftpmc.report.blocks import Note, Section
 from ftpmc.report.draft import Draft, sentence
 from ftpmc.report.page import page
-from ftpmc.report.parts import causes, data, events, model, over_time, proof_tests, repeat, variants
+from ftpmc.report.parts import causes, data, events, model, over_time, policy, proof_tests, repeat, variants
 from ftpmc.report.parts.verdict import conclude, examine
 from ftpmc.runtime.files import Path, check_target, write_text
 from ftpmc.synthesis.digraph.model import Digraph
@@ -25,6 +25,7 @@ from ftpmc.synthesis.digraph.model import Digraph
 _TITLES = {
     "verdict": "Verdict",
     "sil": "Safety function",
+    "policy": "Repair policy",
     "tree": "Fault tree",
     "digraph": "Digraph",
     "events": "Events",
@@ -151,7 +152,8 @@ def _parts(draft: Draft) -> list[Part]:
     wanted: list[tuple[bool, str, Callable[[Draft, Section], None]]] = [
         (bool(draft.periodic and tree.time), "sil", proof_tests.figures),
         (isinstance(tree.origin, Digraph), "digraph", model.digraph),
-        (True, "cut-sets", unless_meaningless("cutsets", causes.cut_sets)),
+        (bool(tree.crews), "policy", policy.best),
+        (True, "cut-sets", causes.cut_sets),
         (True, "importance", unless_meaningless("analyze", causes.importance)),
         (True, "repeat", repeat.prism),
         (True, "fmea", unless_meaningless("fmea", causes.effects)),

@@ -41,9 +41,16 @@ def kind_of(tree: FaultTree, model: ModelType | None = None, needs: Needs | None
         from ftpmc.semantics.multistate.semantics import Multistate
 
         return Multistate
+    if tree.step is not None and model != "ctmc":
+        from ftpmc.semantics.markov.stepwise import Stepwise
+
+        return Stepwise
     dynamic = is_dynamic(tree, needs.names if needs else ())
     if dynamic and model in ("dtmc", "mdp"):
-        raise InputError(f"the tree is dynamic, and a {model.upper()} has no time. Use --model ctmc.")
+        raise InputError(
+            f"the tree is dynamic, and a {model.upper()} has no time unless it has a --step. Give one, or use "
+            "--model ctmc."
+        )
     if dynamic or model == "ctmc" or (model is None and needs is not None and _asks_about_time(tree, needs)):
         from ftpmc.semantics.markov.semantics import Markov
 
@@ -55,6 +62,15 @@ def kind_of(tree: FaultTree, model: ModelType | None = None, needs: Needs | None
     from ftpmc.semantics.boolean.independent import Boolean
 
     return Boolean
+
+
+def with_choices(tree: FaultTree, context: Context) -> Semantics:
+    """Return the meaning in which a scheduler decides all that can be. Crews only have a choice in time steps."""
+    if tree.crews and tree.step is None:
+        from ftpmc.semantics.markov.stepwise import with_usual_step
+
+        tree = with_usual_step(tree, context)
+    return semantics_of(tree, context)
 
 
 def over_time(tree: FaultTree, context: Context, verb: str) -> OverTime:
@@ -70,6 +86,8 @@ def _averaged(tree: FaultTree, asker: str) -> type[OverTime]:
             f"the tree is dynamic, and {asker} is for static trees. Use check -p unavailability or -p steady_state, "
             "or --top with a gate that is static."
         )
+    if tree.step is not None:
+        raise InputError(f"{asker} follows the tests in continuous time. Leave out the step.")
     from ftpmc.semantics.boolean.averaged import Averaged
 
     return Averaged

@@ -1,7 +1,7 @@
 """What a semantics offers the verbs. No verb asks which one it has.
 
-``Methods`` is all that the cross-check needs. ``Semantics`` adds queries, PRISM text and sweeps, which every
-tree has. ``Static`` adds what only a tree without order has: cut sets, importance, and a DTMC beside an MDP.
+``Methods`` is all that the cross-check needs. ``Semantics`` adds what every tree has: queries, PRISM text, native
+figures, a comparison, sweeps and samples. ``Static`` adds what only a tree without order has, such as cut sets.
 ``OverTime`` adds the figures of such a tree over a whole mission.
 """
 
@@ -20,12 +20,14 @@ from ftpmc.semantics.figures import Evaluation, Figure, PrismModel, State, Storm
 
 if TYPE_CHECKING:
     from ftpmc.model.arrays import Array
+    from ftpmc.model.dynamic.policy import Rule
     from ftpmc.model.quantities import Quantity
     from ftpmc.native.over_time.profile import Profile
     from ftpmc.native.points import Built
     from ftpmc.query.question import EncodingName, ModelType, Question
     from ftpmc.query.requests import Request
     from ftpmc.semantics.grid import Grid, Span
+    from ftpmc.semantics.samplers import Sampler
     from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
 
 _RUN = 1000
@@ -90,7 +92,7 @@ class Semantics(Methods):
     description: ClassVar[str]
     """The meaning and the two methods, for a reviewer."""
     lacks: ClassVar[Mapping[str, str]] = {}
-    """The verbs that a report leaves out, each with the kind of tree that it has no meaning for."""
+    """The parts that a report leaves out, each with the kind of tree that it has no meaning for."""
     checks_every_point: ClassVar[bool] = False
     """Whether ``at_points`` is a cross-check already, and costly."""
 
@@ -121,6 +123,51 @@ class Semantics(Methods):
     @abstractmethod
     def static(self, verb: str) -> Static:
         """Return this semantics, or raise ``InputError`` if the verb has no meaning because order matters."""
+
+    @abstractmethod
+    def structure(self) -> Static:
+        """Return the semantics that gives the cut sets: this one, or a static one that over-approximates it."""
+
+    def further_sets(self, top: str) -> SetKind | None:
+        """Return the kind of sets that a reviewer needs beside the cut sets."""
+        return None
+
+    @abstractmethod
+    def evaluate(self, needs_bdd: bool) -> dict[str, Evaluation]:
+        """Return the native figures of the top events. With ``needs_bdd``, other methods get less time."""
+
+    def average_and_peak(self, top: str, limits: Limits) -> tuple[float, float]:
+        """Return those native figures of a periodic top event over the mission."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def importance(self, top: str, allowance: Allowance) -> dict[str, Importance] | None:
+        """Return the measures of the events below a top event, the most critical first."""
+
+    @abstractmethod
+    def approximations(self, top: str, allowance: Allowance) -> Mapping[str, Approximation] | None:
+        """Return by name the values that the minimal sets give for a top event's probability."""
+
+    @abstractmethod
+    def comparison(self, top: str, events: bool) -> tuple[Triple, dict[str, Triple] | None]:
+        """Return the questions for the top event, and for each event those for P(it and the top event)."""
+
+    def worst_choices(self, top: str) -> Sequence[str]:
+        """Return in words the choices of the scheduler that maximises a top event."""
+        return ()
+
+    def best_policy(self, top: str) -> Sequence[Rule] | None:
+        """Return where the crews should leave their lists to minimise a top event, if there is any choice."""
+        return None
+
+    def sampled(self) -> tuple[Semantics, FaultTree]:
+        """Return the semantics in which the laws' distributions can be drawn, and the tree to draw them from."""
+        semantics, _ = self.varied([])
+        return semantics, semantics.structure().boolean_tree()
+
+    @abstractmethod
+    def sampler(self, top: str, limits: Limits) -> Sampler:
+        """Return what gives a top event's figure in many samples. It can be sent to another process."""
 
     def warn_of_unreliability(self, top: str) -> None:
         """Say that an unavailability is below the unreliability, and how to ask for that."""
@@ -184,9 +231,19 @@ class Static(Semantics):
     model_types: ClassVar[Sequence[ModelType]] = ("dtmc", "mdp")
     ranks_events: ClassVar[bool] = False
     """Whether each event's share of the top event comes at no cost."""
+    approximation: ClassVar[str | None] = None
+    """What its cut sets are, if they are not the model's own."""
 
     def static(self, verb: str) -> Static:
         return self
+
+    def structure(self) -> Static:
+        return self
+
+    def sampler(self, top: str, limits: Limits) -> Sampler:
+        from ftpmc.semantics.samplers import DiagramSampler
+
+        return DiagramSampler(self.boolean_tree(), self.diagrams(top, limits))
 
     @abstractmethod
     def boolean_tree(self) -> FaultTree:
@@ -201,44 +258,16 @@ class Static(Semantics):
         raise NotImplementedError
 
     @abstractmethod
-    def evaluate(self, needs_bdd: bool) -> dict[str, Evaluation]:
-        """Return the native figures of the top events. With ``needs_bdd``, other methods get less time."""
-
-    def average_and_peak(self, top: str, limits: Limits) -> tuple[float, float]:
-        """Return those native figures of a periodic top event over the mission."""
-        raise NotImplementedError
-
-    @abstractmethod
-    def importance(self, top: str, allowance: Allowance) -> dict[str, Importance]:
-        """Return the measures of the events below a top event, the most critical first."""
-
-    @abstractmethod
-    def approximations(self, top: str, allowance: Allowance) -> Mapping[str, Approximation] | None:
-        """Return by name the values that the minimal sets give for a top event's probability."""
-
-    @abstractmethod
     def minimal_sets(self, top: str, selection: Selection) -> MinimalSets:
         """Return a top event's minimal cut sets, path sets or prime implicants."""
 
     @abstractmethod
-    def further_sets(self, top: str) -> SetKind | None:
-        """Return the kind of sets that a reviewer needs beside the cut sets."""
-
-    @abstractmethod
-    def comparison(self, top: str, events: bool) -> tuple[Triple, dict[str, Triple] | None]:
-        """Return the questions for the top event, and for each event those for P(it and the top event)."""
-
-    @abstractmethod
     def share_of(self, event: str, top: str) -> Triple:
-        """Return the questions for one event of those."""
+        """Return the questions for P(an event and the top event)."""
 
     @abstractmethod
     def is_certain(self, top: str) -> bool:
         """Return whether nothing about a top event is left to the scheduler."""
-
-    @abstractmethod
-    def worst_choices(self, top: str) -> Sequence[str]:
-        """Return in words the choices of the scheduler that maximises a top event."""
 
     @abstractmethod
     def varied(self, names: Collection[str]) -> tuple[Static, list[Quantity]]: ...

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ftpmc.errors import InputError
+from ftpmc.errors import InputError, Notice
 from ftpmc.json_keys import OPTIONAL
 from ftpmc.semantics.figures import State
 
@@ -16,6 +16,15 @@ SET_NAMES = {
     "path_sets": "minimal path sets",
     "prime_implicants": "prime implicants",
 }
+
+
+def remarks_on(approximation: str | None) -> list[Notice]:
+    """Return the warning that goes with sets which are not the model's own."""
+    remark = (
+        f"the sets are those of a {approximation}, which ignores order, dormancy and repair. Every failure has the "
+        "events of one of its cut sets, but they need not suffice, and their probabilities are upper bounds."
+    )
+    return [Notice(remark)] if approximation else []
 
 
 @dataclass(frozen=True)

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import re
-from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
 import stormpy
 from stormpy import environments
 
-from ftpmc.errors import InputError
-from ftpmc.storm import solver
+from ftpmc.storm import solver, stiff
 from ftpmc.storm.timed_chains import ExplicitCtmc
 from ftpmc.storm.timed_client import Bounds, TimedAnswer, TimedJob, starts_late
 
 _ENDS = ("min", "max")
 _INSTANT = "state_without_time"
 _EXACT_UP_TO = 32
-_DIRECT_UP_TO = 10_000
-_MOST_LOSS = 1e9
-"""Cancellation costs a float about this factor in a mean time of so many steps, or a probability of one in so many."""
 
 
 def solve(job: TimedJob) -> TimedAnswer:
@@ -31,6 +25,11 @@ def solve(job: TimedJob) -> TimedAnswer:
     with solver.rejected("cannot be checked by Storm", query):
         bounds = model.bounds(job.operator, job.body)
     return TimedAnswer(bounds, model.states, model.has_choices, model.has_choices and starts_late(job.body))
+
+
+def explicit(text: str) -> ExplicitCtmc | None:
+    """Return the states and rates of a small CTMC."""
+    return ExplicitCtmc.of(solver.build(solver.parse(text), [], "float"))
 
 
 class _Model:
@@ -51,7 +50,7 @@ class _Model:
         return ExplicitCtmc.of(self._model)
 
     def bounds(self, operator: str, body: str) -> Bounds:
-        settings = solver.environment("float")
+        settings = stiff.iterating()
         # Storm's transient solvers refuse a time of 0.
         if at_start := re.match(r"F(?:<=0|\[0,0\]) (.*)", body):
             return self._without_time(at_start[1])
@@ -60,7 +59,7 @@ class _Model:
         checked = self._parse(operator, "", body)
         bounded = operator != "LRA" and re.search(r"\b[FGUWCI]\s*[<=>\[]", body)
         if self._recurrent and not bounded:
-            value = self._long_run(checked, operator)
+            value = self._long_run(checked, operator, body)
         else:
             value = self._value(self._model, checked, settings)
         return value, value
@@ -89,18 +88,20 @@ class _Model:
         low, high = (self._value(model, query, settings) for query in queries)
         return low, high
 
-    def _long_run(self, checked: Any, operator: str) -> float:
+    def _long_run(self, checked: Any, operator: str, body: str) -> float:
         """Repair is far quicker than failure, so iteration crawls: solve directly, in rationals if need be."""
-        if self._model.nr_states > _DIRECT_UP_TO:
-            return self._value(self._model, checked, solver.environment("float"))
-        if self._model.nr_states > _EXACT_UP_TO:
-            value = self._value(self._model, checked, environments.exact())
-            if operator in ("P", "LRA"):
-                trusted = value == 0 or value * _MOST_LOSS > 1
-            else:
-                trusted = value == math.inf or 0 <= value * max(self._model.exit_rates) < _MOST_LOSS
-            if trusted:
-                return value
+        model, direct = self._model, self._model.nr_states <= stiff.DIRECT_UP_TO
+        if model.nr_states > _EXACT_UP_TO:
+            if operator not in ("P", "LRA") and body.startswith("F "):
+                value = stiff.reward_until(model, self._program, operator, body[2:], self._initial)
+                if value is not None:
+                    return value
+            elif direct:
+                value = self._value(model, checked, environments.exact())
+                if value == 0 or value * stiff.MOST_LOSS > 1:
+                    return value
+            if not direct:
+                return self._value(model, checked, stiff.iterating())
         assert self._chain is not None
         return self._value(self._chain.build(stormpy.Rational), checked, environments.exact())
 
@@ -108,21 +109,7 @@ class _Model:
         return solver.parse_query(f"{operator}{direction}=? [{body}]", self._program)
 
     def _value(self, model: Any, checked: Any, settings: Any) -> float:
-        result = stormpy.model_checking(model, checked, only_initial_states=True, environment=settings)
-        if result is None:
-            raise InputError("Storm does not support this form of query on a model with time.")
-        if result.is_qualitative() or not result.is_explicit_quantitative_check_result():
-            raise InputError("Storm's answer is no number.")
-        parts = (weight * _float(result.get_value(state)) for state, weight in self._initial.items())
-        if math.isnan(total := math.fsum(parts)):
-            raise InputError("Storm's answer is no number. For the long run, leave the time bound out.")
-        return total / math.fsum(self._initial.values())  # so that certainty is exactly 1
-
-
-def _float(value: Any) -> float:
-    if isinstance(value, float):
-        return value
-    return math.inf if "inf" in str(value) else float(Fraction(str(value)))
+        return stiff.at_start(model, checked, settings, self._initial)
 
 
 _kept = lru_cache(maxsize=256)(_Model)

@@ -6,8 +6,8 @@ Storm solves a CTMC faster, for more kinds of query and to more digits than it d
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import stormpy
@@ -18,19 +18,21 @@ Distribution = dict[int, float]
 
 @dataclass(frozen=True)
 class ExplicitCtmc:
-    """The rates out of each state, the states of each label, and the distribution at time 0."""
+    """The rates out of each state, the states of each label, the distribution at time 0, and state rewards."""
 
     rates: list[Distribution]
     labels: Mapping[str, list[int]]
     initial: Distribution
+    rewards: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, model: Any) -> ExplicitCtmc | None:
         """Return a CTMC or automaton without its instant states, or ``None`` if a choice in one matters."""
         if not model.is_nondeterministic_model:
-            rates = [_row(model.transition_matrix, state) for state in range(model.nr_states)]
+            rates = [row_of(model.transition_matrix, state) for state in range(model.nr_states)]
+            numbers = {state: state for state in range(len(rates))}
             return cls(
-                rates, _labels(model, {s: s for s in range(len(rates))}), {model.initial_states[0]: 1.0}
+                rates, _labels(model, numbers), {model.initial_states[0]: 1.0}, _rewards(model, numbers)
             )
         numbers = {state: number for number, state in enumerate(model.markovian_states)}
         ends = _Ends(model, numbers)
@@ -40,22 +42,32 @@ class ExplicitCtmc:
                 return None
             rates.append({target: exits[state] * probability for target, probability in onward.items()})
         initial = ends.after({model.initial_states[0]: 1.0})
-        return None if initial is None else cls(rates, _labels(model, numbers), initial)
+        return (
+            None
+            if initial is None
+            else cls(rates, _labels(model, numbers), initial, _rewards(model, numbers))
+        )
 
     def build(self, number: Any = float) -> Any:
         """Return the chain as Storm's model, in floats or in ``stormpy.Rational``."""
+
+        def spelled(value: float) -> Any:
+            return value if number is float else stormpy.Rational(f"{value:.13e}")
+
         size = len(self.rates)
         matrix = datastructures.SparseMatrixBuilder[number](size, size, sum(map(len, self.rates)))
         for state, row in enumerate(self.rates):
             for target in sorted(row):
-                rate = row[target] if number is float else stormpy.Rational(f"{row[target]:.13e}")
-                matrix.add_next_value(state, target, rate)
+                matrix.add_next_value(state, target, spelled(row[target]))
         labeling = models.StateLabeling(size)
         for label, states in {**self.labels, "init": sorted(self.initial)}.items():
             labeling.add_label(label)
             labeling.set_states(label, datastructures.BitVector(size, states))
-        time = models.SparseRewardModel[number]([number(1)] * size)
-        parts = models.SparseModelComponents[number](matrix.build(), labeling, {"time": time}, True)
+        rewards = {
+            name: models.SparseRewardModel[number](list(map(spelled, values)))
+            for name, values in {"time": [1.0] * size, **self.rewards}.items()
+        }
+        parts = models.SparseModelComponents[number](matrix.build(), labeling, rewards, True)
         return models.SparseCtmc[number](parts)
 
 
@@ -67,7 +79,7 @@ class _Ends:
         self._known: dict[int, Distribution] = {state: {number: 1.0} for state, number in numbers.items()}
 
     def choices(self, state: int) -> list[Distribution]:
-        return [_row(self._matrix, row) for row in range(self._groups[state], self._groups[state + 1])]
+        return [row_of(self._matrix, row) for row in range(self._groups[state], self._groups[state + 1])]
 
     def after(self, distribution: Distribution) -> Distribution | None:
         """Return where a distribution ends up, or ``None`` if that depends on a choice."""
@@ -100,7 +112,8 @@ def _same(first: Distribution, second: Distribution) -> bool:
     )
 
 
-def _row(matrix: Any, row: int) -> Distribution:
+def row_of(matrix: Any, row: int) -> Distribution:
+    """Return the entries of a row of Storm's that are not 0."""
     return {entry.column: value for entry in matrix.get_row(row) if (value := entry.value)}
 
 
@@ -109,4 +122,12 @@ def _labels(model: Any, numbers: Mapping[int, int]) -> dict[str, list[int]]:
     return {
         label: [numbers[state] for state in labeling.get_states(label) if state in numbers]
         for label in labeling.get_labels()
+    }
+
+
+def _rewards(model: Any, numbers: Mapping[int, int]) -> dict[str, list[float]]:
+    return {
+        name: [rewards.get_state_reward(state) for state in numbers]
+        for name, rewards in model.reward_models.items()
+        if rewards.has_state_rewards
     }

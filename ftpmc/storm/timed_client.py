@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 SOLVE = "ftpmc.storm.timed:solve"
+SOLVE_STEPS = "ftpmc.storm.steps:solve"
+EXPLICIT = "ftpmc.storm.timed:explicit"
 SOLVE_CHAINS = "ftpmc.storm.transients:solve"
 CHAIN_MATRICES = "ftpmc.storm.transients:matrices"
 BUILD_OPEN = "ftpmc.storm.open_dtmc:build"
@@ -36,6 +38,21 @@ class TimedJob:
     operator: str
     body: str
     recurrent: bool = False
+    reusable: bool = False
+
+
+@dataclass(frozen=True)
+class StepJob:
+    """A DTMC or an MDP whose steps are time, and a question on it. Without an ``operator``, the body is a formula.
+
+    ``direction`` is ``min``, ``max`` or nothing. With a ``lead_in``, time starts after the model's first step.
+    """
+
+    text: str
+    operator: str | None
+    direction: str
+    body: str
+    lead_in: bool
     reusable: bool = False
 
 

@@ -40,6 +40,7 @@ class AnalyzeResult(Measured):
     distribution: Mapping[State, float] | None = field(default=None, metadata=OPTIONAL)
     average: float | None = field(default=None, metadata=OPTIONAL)
     peak: float | None = field(default=None, metadata=OPTIONAL)
+    step: float | None = field(default=None, metadata=OPTIONAL)
 
     @classmethod
     def tables(cls, results: Sequence[AnalyzeResult]) -> list[Table]:
@@ -51,6 +52,7 @@ class AnalyzeResult(Measured):
             "MDP max": "max",
             "Frequency": "frequency",
             "Time": "time",
+            "Step": "step",
         }
         extras = {
             title: key for title, key in extras.items() if any(getattr(r, key) is not None for r in results)

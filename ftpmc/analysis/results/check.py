@@ -48,6 +48,7 @@ class CheckResult(Measured):
     question: Question = field(metadata=HIDDEN, repr=False, compare=False)
     name: str | None = field(default=None, metadata=OPTIONAL)
     time: float | None = field(default=None, metadata=OPTIONAL)
+    step: float | None = field(default=None, metadata=OPTIONAL)
     value: float | None = field(default=None, metadata=OPTIONAL)
     margin: Fraction | None = field(default=None, metadata=HIDDEN, repr=False)
     rational: str | None = field(default=None, metadata=OPTIONAL)
@@ -84,7 +85,8 @@ class CheckResult(Measured):
 
     @classmethod
     def footnotes(cls, results: Sequence[CheckResult]) -> list[str]:
-        return method_notes(results)
+        steps = dict.fromkeys(result.step for result in results if result.step)
+        return [*(f"A bound counts steps of {step:.12g}." for step in steps), *method_notes(results)]
 
     def notes(self) -> list[str]:
         """Return what the table has no column for."""

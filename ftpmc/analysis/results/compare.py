@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ftpmc.analysis.results.base import Cell, Measured, Table, method_notes, show, verdict
-from ftpmc.json_keys import OPTIONAL
+from ftpmc.json_keys import HIDDEN, OPTIONAL
+from ftpmc.model.dynamic.policy import Rule
 from ftpmc.semantics.cross_check import close
 from ftpmc.semantics.figures import State
 
 _CHOICES_SHOWN = 12
+_DIFFER = "* The DTMC and the MDP differ."
 _COLUMNS = "DTMC", "MDP min", "MDP max", "", "Engines"
 
 
@@ -35,7 +37,9 @@ class CompareResult(Measured):
     """The top event's three figures, and for each event, by rank, P(it occurs and the top is reached).
 
     ``choices`` are those of the scheduler that maximises the top event. ``agree`` covers all figures. A multistate
-    top is a ``level`` of a ``node``, and its events are states, such as ``F=2``.
+    top is a ``level`` of a ``node``, and its events are states, such as ``F=2``. With a ``step``, ``policy`` has
+    the best repair policy, as the rules by which the crews leave their lists. A dynamic tree without one is compared
+    in ``continuous`` time: ``dtmc`` is then its CTMC's figure, and the extremes are over the order of failures.
     """
 
     dtmc: float | None
@@ -50,6 +54,9 @@ class CompareResult(Measured):
     limit: str | None = field(default=None, metadata=OPTIONAL)
     node: str | None = field(default=None, metadata=OPTIONAL)
     level: State | None = field(default=None, metadata=OPTIONAL)
+    step: float | None = field(default=None, metadata=OPTIONAL)
+    policy: tuple[Rule, ...] | None = field(default=None, metadata=OPTIONAL)
+    continuous: bool = field(default=False, metadata=HIDDEN, repr=False)
 
     @classmethod
     def tables(cls, results: Sequence[CompareResult]) -> list[Table]:
@@ -64,7 +71,12 @@ class CompareResult(Measured):
 
     @classmethod
     def footnotes(cls, results: Sequence[CompareResult]) -> list[str]:
-        return [*super().footnotes(results), *method_notes(results)]
+        steps = dict.fromkeys(result.step for result in results if result.step)
+        return [
+            *super().footnotes(results),
+            *(f"Step: {step:.12g}." for step in steps),
+            *method_notes(results),
+        ]
 
     @property
     def _whole(self) -> Figures:
@@ -76,13 +88,28 @@ class CompareResult(Measured):
         notes = list(dict.fromkeys([*notes, *more]))
         if self.choices:
             notes += ["Under the worst scheduler:", *(f"  {choice}" for choice in _shortened(self.choices))]
+        columns: Sequence[str] = _COLUMNS
+        if self.continuous:
+            columns = "CTMC", "Min", "Max", *_COLUMNS[3:]
+            notes = [note.replace(_DIFFER, "* The order of simultaneous failures matters.") for note in notes]
+        if self.policy is not None:
+            notes += self.policy_notes()
         rows = [("top", *whole), *((str(rank), *row) for rank, row in enumerate(events, 1))]
-        return Table("", ("Rank", "Event", *_COLUMNS), rows, notes)
+        return Table("", ("Rank", "Event", *columns), rows, notes)
+
+    def policy_notes(self, most: int = _CHOICES_SHOWN) -> list[str]:
+        """Return the best policy as lines of text, with at most so many rules."""
+        rules = [rule.text for rule in self.policy or ()]
+        head = "In the DTMC each crew goes by its list. The minimum is the best policy, and the maximum the worst."
+        if not rules:
+            return [head, "The listed priority is a best policy."]
+        rules[most:] = [f"{len(rules) - most:,} more rules, which --json lists"] if len(rules) > most else []
+        return [head, "The best policy goes by the list, except:", *(f"  {rule}" for rule in rules)]
 
 
 def _rows(named: Mapping[str, Figures]) -> tuple[list[Sequence[Cell]], list[str]]:
     """Return a row for each name, and the notes that they call for."""
-    notes = ["* The DTMC and the MDP differ."] if any(figures.differs for figures in named.values()) else []
+    notes = [_DIFFER] if any(figures.differs for figures in named.values()) else []
     notes += [
         f"{name}: the native engine gives {', '.join(map(show, f.native))}."
         for name, f in named.items()

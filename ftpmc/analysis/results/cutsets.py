@@ -18,7 +18,8 @@ _WIDEST = 12
 class CutSetsResult(Measured):
     """The number of sets within the cut-offs, in all and by order, and the most probable of them.
 
-    For a ``level`` of a multistate ``node`` they are vectors.
+    For a ``level`` of a multistate ``node`` they are vectors. ``approximation`` says what they are the sets of, if not
+    of the model itself.
     """
 
     kind: str
@@ -28,6 +29,7 @@ class CutSetsResult(Measured):
     omitted: Omitted | None = field(default=None, metadata=OPTIONAL)
     node: str | None = field(default=None, metadata=OPTIONAL)
     level: State | None = field(default=None, metadata=OPTIONAL)
+    approximation: str | None = field(default=None, metadata=OPTIONAL)
 
     @classmethod
     def tables(cls, results: Sequence[CutSetsResult]) -> list[Table]:
@@ -61,4 +63,5 @@ class CutSetsResult(Measured):
             for rank, (s, vector) in enumerate(zip(self.cut_sets, vectors, strict=True), 1)
         ]
         columns = "Rank", "Probability", "Order", *(vectors[0] if vectors else ()), last
+        words += f" of its {self.approximation}" if self.approximation else ""
         return Table(f"{self.top}: {self.count:,} {words}", columns, rows, notes)

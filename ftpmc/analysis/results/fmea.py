@@ -8,6 +8,7 @@ from typing import Literal
 
 from ftpmc.analysis.results.base import Cell, Measured, Table
 from ftpmc.errors import listed
+from ftpmc.json_keys import OPTIONAL
 
 _LISTED = 20
 
@@ -43,7 +44,8 @@ class FailureMode:
 class FmeaResult(Measured):
     """One hazard, and the failure modes that lead to it. ``risk`` is its probability times its severity.
 
-    ``no_effect`` names the basic events that are in none of its minimal cut sets.
+    ``no_effect`` names the basic events that are in none of its minimal cut sets. With an ``approximation``, the
+    modes are taken from that, and only the hazard's own probability is the model's.
     """
 
     label: str
@@ -54,6 +56,7 @@ class FmeaResult(Measured):
     cut_sets: int
     modes: tuple[FailureMode, ...] = field(repr=False)
     no_effect: tuple[str, ...] = field(repr=False)
+    approximation: str | None = field(default=None, metadata=OPTIONAL)
 
     @classmethod
     def tables(cls, results: Sequence[FmeaResult]) -> list[Table]:
@@ -99,7 +102,8 @@ def mode_table(results: Sequence[FmeaResult]) -> Table:
     ]
     idle = without_effect(results)
     notes = [f"In no cut set: {listed(idle, _LISTED)}."] if idle else []
-    return Table("Failure modes and effects", columns, rows, notes)
+    source = f", from a {results[0].approximation}" if results and results[0].approximation else ""
+    return Table(f"Failure modes and effects{source}", columns, rows, notes)
 
 
 def without_effect(results: Sequence[FmeaResult]) -> list[str]:

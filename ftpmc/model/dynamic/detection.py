@@ -13,13 +13,17 @@ def is_dynamic(tree: FaultTree, named: Iterable[str] = ()) -> bool:
     """Return whether order matters to a top event, or to one of the ``named`` nodes.
 
     It does below a dynamic gate, below a priority-AND over failure laws, and wherever a constraint or
-    a spare gate elsewhere in the tree acts on an event. Names that the tree lacks are passed over.
+    a spare gate elsewhere in the tree acts on an event. So does a crew or an inspection, and a fault can be
+    transient. Names that the tree lacks are passed over.
     """
     special = [gate for gate in tree.gates if gate.kind in DYNAMIC or gate.kind == "pand"]
-    if not special:
+    served = {name for crew in tree.crews for name in crew.repairs}
+    served.update(name for inspection in tree.inspections for name in inspection.thresholds)
+    served.update(event.name for event in tree.events if event.transient)
+    if not special and not served:
         return False
     cone = {node.name for node in tree.below([*tree.roots, *(name for name in named if name in tree.nodes)])}
-    if any(gate.name in cone for gate in special if gate.kind in DYNAMIC):
+    if served & cone or any(gate.name in cone for gate in special if gate.kind in DYNAMIC):
         return True
     if any(node.name in cone for node in tree.below(name for gate in special for name in gate.acted_on)):
         return True

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ftpmc.graphs import closure, postorder
 from ftpmc.model.behaviour import is_repaired, is_timed
 from ftpmc.model.common_cause import expand
-from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.dynamic.lowering import fresh, with_forced_gates, with_transients
+from ftpmc.model.nodes import CONSTRAINTS, SERVICES, Event, Gate, Inspection
 from ftpmc.model.tree import FaultTree
 
 Node = Event | Gate
@@ -25,18 +26,26 @@ class System:
 
     Every gate states its mask, and none lists a constraint. ``standby`` gives, for each node that is
     dormant at first, the input of a spare gate that it belongs to. ``in_service`` has the spares that are
-    not, because the rest of the tree uses them too.
+    not, because the rest of the tree uses them too. Crews and inspections are constraints among the gates.
+
+    ``by_rule`` says that fixed rules settle what happens in one instant, as they do with repair or time steps.
+    Without it, the order of simultaneous failures is left open. An event in ``alike`` stands for all the
+    identical ones that are listed there. Events with other ``marks`` are not identical, whatever their laws say.
     """
 
     tree: FaultTree
     nodes: Mapping[str, Node]
     standby: Mapping[str, str]
     in_service: tuple[str, ...] = ()
+    inspections: Mapping[str, Inspection] = field(default_factory=dict)
+    by_rule: bool = False
+    marks: Mapping[str, Hashable] = field(default_factory=dict)
+    alike: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, tree: FaultTree, top: str) -> System:
         """Return the whole tree, as it runs when ``top`` is the top event."""
-        tree = expand(tree)
+        tree = with_transients(with_forced_gates(expand(tree)), top)
         constraints = {gate.name for gate in tree.gates if gate.kind in CONSTRAINTS}
         gates: dict[str, Node] = {
             gate.name: replace(
@@ -46,7 +55,16 @@ class System:
             else gate
             for gate in tree.gates
         }
-        system = cls(tree, {}, {}).with_nodes({**tree.nodes, **gates})
+        nodes, inspections = {**tree.nodes, **gates}, {}
+        for crew in tree.crews:
+            name = fresh(crew.name, nodes)
+            nodes[name] = Gate(
+                name, "crew", crew.repairs, k=crew.size, label=crew.label, location=crew.location
+            )
+        for each in tree.inspections:
+            inspections[name := fresh(each.name, nodes)] = each
+            nodes[name] = Gate(name, "inspection", list(each.thresholds), location=each.location)
+        system = cls(tree, {}, {}, inspections=inspections).with_nodes(nodes)
         if not system.holders:
             return system
         below_spares = system.cone(system.holders)
@@ -122,6 +140,38 @@ class System:
                 holders[name].append(gate)
         return dict(holders)
 
+    def rivals(self, gate: Gate) -> list[Gate]:
+        """Return a spare gate and all that shared spares tie to it, in the order in which they were defined."""
+        tied = closure(
+            [gate.name],
+            lambda name: [other.name for each in self.inputs(name) for other in self.holders[each]],
+        )
+        return [node for name in self.as_defined(tied) if isinstance(node := self.nodes[name], Gate)]
+
+    def as_defined(self, names: Iterable[str]) -> list[str]:
+        """Return nodes in the order of their definitions, which settles ties."""
+        return sorted(names, key=self._places.__getitem__)
+
+    @cached_property
+    def _places(self) -> Mapping[str, int]:
+        return {name: place for place, name in enumerate({**self.tree.nodes, **self.nodes})}
+
+    def dependencies(self, name: str) -> list[Gate]:
+        """Return the dependencies that can fail an event."""
+        return [gate for gate in self.users[name] if gate.kind == "fdep" and name in gate.inputs[1:]]
+
+    def service(self, name: str) -> Gate | None:
+        """Return the crew or the inspection that looks after an event."""
+        return next((gate for gate in self.users[name] if gate.kind in SERVICES), None)
+
+    def copies(self, name: str) -> int:
+        """Return how many identical nodes one stands for."""
+        return len(self.alike.get(name, [name]))
+
+    def width(self, gate: Gate) -> int:
+        """Return the number of a gate's inputs, with all their copies."""
+        return sum(map(self.copies, gate.inputs))
+
     def module(self, name: str) -> dict[str, None]:
         """Return an input of a spare gate with all below it, down to the next spare gates."""
         return closure([name], lambda each: () if self.kind(each) == "spare" else self.inputs(each))
@@ -161,7 +211,7 @@ class System:
             causes[gate.name] = list(gate.inputs[:1])
             for name in gate.inputs[1:]:
                 causes[name].append(gate.name)
-        for gate in self.gates(*RESTRICTIONS):
+        for gate in self.gates(*RESTRICTIONS, *SERVICES):
             for name in self.held_back(gate):
                 causes[name].append(gate.name)
         for gates in self.holders.values():
@@ -186,22 +236,35 @@ class System:
         """Return the nodes and the gates above them, without passing through a constraint."""
         return closure(names, lambda name: [g.name for g in self.users[name] if g.kind not in CONSTRAINTS])
 
+    def affected(self, names: Iterable[str]) -> dict[str, None]:
+        """Return the nodes and all whose state a change in theirs can change in the same instant."""
+
+        def onward(name: str) -> list[str]:
+            found = []
+            for gate in self.users[name]:
+                if gate.kind not in CONSTRAINTS:
+                    found.append(gate.name)
+                elif gate.kind == "fdep" and gate.inputs[0] == name:
+                    found += gate.inputs[1:]
+            shared = self.inputs(name) if self.kind(name) == "spare" else ()
+            return [*found, *(other.name for each in shared for other in self.holders[each])]
+
+        return closure(names, onward)
+
+    @cached_property
+    def repaired(self) -> Collection[str]:
+        """The events that can be repaired or renewed."""
+        inspected = {name for gate in self.gates("inspection") for name in gate.inputs}
+        return inspected | {event.name for event in self.events if is_repaired(event)}
+
     @cached_property
     def reversible(self) -> Collection[str]:
         """The nodes that can work again after they have failed, by repair or through a negation."""
         moving = [event.name for event in self.events if is_timed(event)]
         changing = self.above([*moving, *(name for gate in self.gates("fdep") for name in gate.inputs[1:])])
         negations = [gate.name for gate in self.gates("not", "xor") if gate.name in changing]
-        return self.above([*negations, *(event.name for event in self.events if is_repaired(event))])
+        return self.above(negations) | self.affected(name for name in self.nodes if name in self.repaired)
 
     def is_dynamic(self, gate: Gate) -> bool:
         """Return whether a gate has no Boolean meaning."""
         return gate.kind in ("spare", *CONSTRAINTS) or (gate.kind in ORDERED and len(gate.inputs) > 1)
-
-
-def fresh(name: str, taken: Collection[str]) -> str:
-    """Return the name, numbered if it is taken."""
-    number, found = len(taken), name
-    while found in taken:
-        found, number = f"{name}#{number}", number + 1
-    return found

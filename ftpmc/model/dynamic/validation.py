@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ftpmc.errors import InputError, Notice
 from ftpmc.graphs import closure
-from ftpmc.model.behaviour import describe, is_repaired, is_timed, phase_type
-from ftpmc.model.dynamic.system import System
+from ftpmc.model.behaviour import describe, is_periodic, is_timed, phase_type
+from ftpmc.model.dynamic.system import RESTRICTIONS, System
 from ftpmc.model.laws.record import PhaseType
-from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
+from ftpmc.model.nodes import CONSTRAINTS, SERVICES, Event, Gate
 
 _KINDS = {
     "pand": "priority-AND",
@@ -16,6 +16,8 @@ _KINDS = {
     "fdep": "dependency",
     "seq": "sequence enforcer",
     "mutex": "mutual exclusion",
+    "crew": "crew",
+    "inspection": "inspection",
 }
 _MARKOVIAN = "Give it a constant rate, an Erlang law or a fixed probability"
 
@@ -23,10 +25,24 @@ _MARKOVIAN = "Give it a constant rate, an Erlang law or a fixed probability"
 def validate(system: System) -> list[Notice]:
     """Return the warnings for a system, or raise ``InputError`` for the first thing that is wrong with it."""
     for gate in system.gates():
-        _gate(system, gate)
+        if gate.kind not in SERVICES:
+            _gate(system, gate)
     _spares(system)
     _laws(system)
+    if system.by_rule:
+        _rules(system)
     return _dormancies(system) + _orders(system)
+
+
+def needs_rules(system: System) -> bool:
+    """Return whether time goes in steps, or repair meets a crew, an inspection or a dynamic gate."""
+    below = system.cone(gate.name for gate in system.gates() if system.is_dynamic(gate))
+    return system.tree.step is not None or any(name in below for name in system.repaired)
+
+
+def law_of(system: System, event: Event) -> PhaseType | None:
+    """Return an event's law as a part of the system's chain, if it can be one."""
+    return phase_type(event, in_steps=system.tree.step is not None)
 
 
 def chain_of(system: System, event: Event) -> PhaseType:
@@ -38,7 +54,7 @@ def chain_of(system: System, event: Event) -> PhaseType:
         problem = (
             "excludes other events, which a Markov chain cannot hold. Use a mutex over events with rates"
         )
-    elif (chain := phase_type(event)) is None:
+    elif (chain := law_of(system, event)) is None:
         problem = (
             f"has a law that is not Markovian ({describe(event)}), and this query needs it in a Markov chain. "
             f"{_advice(event)}"
@@ -50,8 +66,13 @@ def chain_of(system: System, event: Event) -> PhaseType:
 
 def _advice(event: Event) -> str:
     """Return what to do about a law that is not Markovian, as a common-cause group's share of one is not."""
-    grouped = event.name.startswith("[")
-    return "Model a common cause as an event with a rate and an fdep" if grouped else _MARKOVIAN
+    if event.name.startswith("["):
+        return "Model a common cause as an event with a rate and an fdep"
+    if is_periodic(event):
+        return (
+            "A chain holds periodic tests only with a --step, and only if they are perfect and take no time"
+        )
+    return _MARKOVIAN
 
 
 def _title(gate: Gate) -> str:
@@ -62,17 +83,12 @@ def _gate(system: System, gate: Gate) -> None:
     count, problem = len(gate.inputs), None
     if gate.kind in CONSTRAINTS:
         nested = next((name for name in gate.inputs if system.kind(name) in CONSTRAINTS), None)
-        dependants = gate.inputs[1:] if gate.kind == "fdep" else ()
         if count < 2:
             problem = "needs at least two inputs"
         elif gate.mask:
             problem = "never fails, so it takes no mask. For a dependency, give a probability"
         elif nested is not None:
             problem = f'lists "{nested}", which never fails. Name an event or a gate'
-        elif gates := [name for name in dependants if system.kind(name) != "event"]:
-            problem = (
-                f'can only fail basic events, and "{gates[0]}" is a gate. Put an event under an OR with it'
-            )
     elif count < (gate.k or 1 + (gate.kind == "inhibit")):
         problem = "has too few inputs that can fail: a dependency, sequence or exclusion never does"
     if problem:
@@ -99,7 +115,7 @@ def _spares(system: System) -> None:
 
 
 def _laws(system: System) -> None:
-    """Under a dynamic gate, everything must be Markovian and stay failed."""
+    """Under a dynamic gate, everything must be Markovian, and no failure may help."""
     seen: set[str] = set()
     for gate in filter(system.is_dynamic, system.gates()):
         below = closure(gate.inputs, lambda name: () if name in seen else system.inputs(name))
@@ -112,19 +128,54 @@ def _laws(system: System) -> None:
                         node.location,
                     )
                 continue
-            if node.name not in system.tree.nodes:
-                continue
-            if phase_type(node) is None:
-                problem = (
-                    f"has a law that is not Markovian ({describe(node)}), and is under {_title(gate)}. "
-                    f"{_advice(node)}"
+            if node.name in system.tree.nodes and law_of(system, node) is None:
+                raise InputError(
+                    f'event "{node.name}" has a law that is not Markovian ({describe(node)}), and is under '
+                    f"{_title(gate)}. {_advice(node)}.",
+                    node.location,
                 )
-            elif is_repaired(node):
-                problem = f"is repaired, and is under {_title(gate)}. Only events under static gates can be"
-            else:
-                continue
-            raise InputError(f'event "{node.name}" {problem}.', node.location)
         seen.update(below)
+
+
+def _rules(system: System) -> None:
+    """Refuse what the rules for one instant give no meaning to."""
+    where = (
+        "in a model with time steps" if system.tree.step else "beside crews, or repair under dynamic gates"
+    )
+    for gate in system.gates(*RESTRICTIONS):
+        problem = ""
+        for name in gate.inputs:
+            node = system.nodes[name]
+            if name in system.reversible:
+                problem = f'lists "{name}", whose failure can be undone. Its inputs must stay failed'
+            elif name in gate.acted_on and (
+                isinstance(node, Gate) or system.dependencies(name) or chain_of(system, node).probability
+            ):
+                problem = (
+                    f'holds back "{name}". It can do so {where} only to an event that fails by its rate alone'
+                )
+        if problem:
+            raise InputError(f"{_title(gate)} {problem}.", gate.location)
+    for gate in system.gates("fdep"):
+        if gate.inputs[0] in system.reversible and gate.inputs[0] in system.affected(gate.inputs[1:]):
+            raise InputError(
+                f"{_title(gate)} is on a cycle, whose events would keep each other down for ever after a repair. "
+                "Fail them all from one OR gate over their own failures.",
+                gate.location,
+            )
+    for gate in system.gates("spare"):
+        rivals = {rival.name for rival in system.rivals(gate)}
+        if nested := rivals.intersection(system.cone(gate.inputs)):
+            raise InputError(
+                f'{_title(gate)} shares spares with "{min(nested)}" below it, which is not supported {where}.',
+                gate.location,
+            )
+    for gate in system.gates("inspection") if system.tree.step else ():
+        raise InputError(
+            f"{_title(gate)} comes at random times, and needs continuous time. Leave out the step, or give its "
+            "events a periodic_test.",
+            gate.location,
+        )
 
 
 def _dormancies(system: System) -> list[Notice]:
@@ -151,6 +202,8 @@ def _dormancies(system: System) -> list[Notice]:
 
 def _orders(system: System) -> list[Notice]:
     timed = system.above(event.name for event in system.events if is_timed(event))
-    remark = "has no rates below it. In a model with time its inputs fail at time 0, in an order that is left open."
+    remark = "has no rates below it. In a model with time its inputs fail at time 0, " + (
+        "all at once." if system.by_rule else "in an order that is left open."
+    )
     gates = (gate for gate in system.gates("pand") if system.is_dynamic(gate) and gate.name not in timed)
     return [Notice(f"{_title(gate)} {remark}", gate.location) for gate in gates]

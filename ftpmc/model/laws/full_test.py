@@ -11,7 +11,7 @@ from typing import Any
 from ftpmc.chains import Chain, Moves, Step
 from ftpmc.model.laws.lifetimes import exponential
 from ftpmc.model.laws.periodic import SAME_INSTANT, last_test, since_test, tests_before
-from ftpmc.model.laws.record import Law, Schedule, State, middle
+from ftpmc.model.laws.record import Law, PhaseType, Schedule, State, middle
 
 _FLOATS = SimpleNamespace(exp=math.exp, expm1=math.expm1, minimum=min, maximum=max)
 """NumPy's functions for single numbers, without the time that it takes to load."""
@@ -234,8 +234,21 @@ def _full_chain(
     return Chain(rates, down, [([first_test], 1), ([*test, interval - test_duration], tests - 1), (last, 1)])
 
 
+def _repaired_type(rate: float, repair_rate: float, interval: float, first_test: float) -> PhaseType:
+    return PhaseType(rate, repair_rate, tests=(first_test, interval) if repair_rate else None)
+
+
+def _full_type(*arguments: float) -> PhaseType | None:
+    """Only a test that is perfect and takes no time fits between two time steps."""
+    test = _FullTest(_FLOATS, *arguments)
+    if test.test_failure or test.test_duration or test.bad_restart or test.coverage < 1:
+        return None
+    return _repaired_type(test.rate, test.repair_rate, test.interval, test.first_test)
+
+
 TESTED_IN_FULL = Law(
     tested_in_full,
+    tested_type=_full_type,
     own_chain=_full_chain,
     recovers=lambda *_: True,
     on_arrays=_full_on_arrays,
@@ -268,6 +281,7 @@ def _repaired_chain(
 
 TESTED_AND_REPAIRED = Law(
     tested_and_repaired,
+    tested_type=_repaired_type,
     own_chain=_repaired_chain,
     recovers=lambda *_: True,
     on_arrays=lambda np, *arguments: _full_on_arrays(np, *_in_full(*arguments)),

@@ -13,7 +13,7 @@ from typing import Any
 from ftpmc.chains import Chain
 from ftpmc.model.exact import rational
 from ftpmc.model.laws.lifetimes import exponential, exponential_over_time
-from ftpmc.model.laws.record import Law, State, middle
+from ftpmc.model.laws.record import Law, PhaseType, State, middle
 
 SAME_INSTANT = 1e-14
 """The relative difference up to which two times are one."""
@@ -74,6 +74,7 @@ def tests_before(margin: float, interval: float, first_test: float, time: float)
 
 TESTED = Law(
     tested,
+    tested_type=lambda rate, interval, first_test: PhaseType(rate, tests=(first_test, interval)),
     own_chain=_tested_chain,
     recovers=lambda *_: True,
     on_arrays=_tested_on_arrays,

@@ -15,12 +15,16 @@ Schedule = tuple[Any, Any]
 
 
 class PhaseType(NamedTuple):
-    """An event that is failed from the start with ``probability``, and else after ``phases`` exponential steps."""
+    """An event that is failed from the start with ``probability``, and else after ``phases`` exponential steps.
+
+    With ``tests``, a failure waits for the next one, which starts its repair; or without a repair rate, renews it.
+    """
 
     rate: float = 0.0
     repair_rate: float = 0.0
     phases: int = 1
     probability: float = 0.0
+    tests: Schedule | None = None
 
     def chain(self, time: float) -> Chain:
         """Return the event's own chain up to a time. Its state is the number of phases that have passed."""
@@ -40,6 +44,8 @@ class Law(NamedTuple):
     state: Callable[..., State]
     phase_type: Callable[..., PhaseType | None] = lambda *_: None
     """The law as an event of a tree's Markov chain, which has the clock: the time is left out."""
+    tested_type: Callable[..., PhaseType | None] = lambda *_: None
+    """The same for a law with periodic tests, which only a chain in time steps can hold."""
     own_chain: Callable[..., Chain] | None = None
     """For a Markovian law that is no phase type, the chain from which Storm confirms ``state``."""
     recovers: Callable[..., object] = lambda *_: False

@@ -111,6 +111,8 @@ def check_settings(view: FaultTree) -> None:
         raise InputError(
             "propagation follows one fault, and has no meaning for a multistate tree. Leave --semantics out."
         )
+    if view.step is not None:
+        raise InputError("a multistate tree has no rates, so a step has no meaning for it. Leave --step out.")
     if view.mask:
         raise InputError(
             "a mask has no meaning for a multistate tree. Leave --mask out, and give the gate an event for it."

@@ -37,7 +37,7 @@ def cut_sets(draft: Draft, section: Section) -> None:
     roots = draft.tree.roots
     limit = max(_LISTED_AT_LEAST, min(_LISTED, _LISTED_IN_ALL // len(roots)))
 
-    further = {top: draft.semantics.static("report").further_sets(top) for top in roots}
+    further = {top: draft.semantics.further_sets(top) for top in roots}
     twice = {top for top in roots if further[top]}
 
     def other_kind(tree: FaultTree, limits: Options) -> Results[CutSetsResult]:
@@ -71,6 +71,7 @@ def _sets(result: CutSetsResult) -> Table:
         for rank, found in enumerate(result.cut_sets, 1)
     ]
     title = f"{result.count:,} {words}{'' if result.count == 1 else 's'}"
+    title += f" of the {result.approximation}" if result.approximation else ""
     return Table(title, ("Rank", "Probability", "Order", "Events"), rows, notes)
 
 

@@ -38,6 +38,15 @@ def inputs(draft: Draft, section: Section) -> None:
             f"{', '.join(' '.join(law(factor)) for factor in group.factors)}): {', '.join(group.members)}."
             for group in draft.tree.common_causes
         ]
+        notes += [
+            f"Crew {crew.name} works on {crew.size} at a time, by this priority: {', '.join(crew.repairs)}."
+            for crew in tree.crews
+        ]
+        notes += [
+            f"Inspection {each.name} comes after {each.phases} waits of rate {each.rate:g}, and notices these past "
+            f"their phase: {', '.join(f'{name} ({phase})' for name, phase in each.thresholds.items())}."
+            for each in tree.inspections
+        ]
         columns = ("Event", "Description", "Probability", "Interval", "Law", "Defined in")
         section.add(Table("Basic events", columns, rows, notes))
     if tree.environments:
@@ -88,6 +97,7 @@ def _law(event: Event) -> list[str]:
     extras = (("risk time", event.risk_time), ("dormancy", event.dormancy))
     words = law(event.law)
     words = [] if event.probability is not None and words == [f"{event.probability:.4g}"] else words
+    words += ["transient"] if event.transient else []
     return [*words, *(f"{name} {value:g}" for name, value in extras if value is not None)]
 
 

@@ -54,6 +54,8 @@ def _through_the_tests(draft: Draft, section: Section, top: str) -> None:
 def _at_even_steps(draft: Draft, section: Section, tops: Sequence[str]) -> None:
     end, steps = draft.tree.time or 0.0, _CHECKED_STEPS if draft.semantics.checks_every_point else _STEPS
     times = [*(float(f"{end * step / steps:.15g}") for step in range(steps)), end]
+    if (length := draft.tree.step) is not None:
+        times = list(dict.fromkeys(float(f"{round(time / length) * length:.15g}") for time in times))
     curves: dict[str, list[SweepResult]] = {}
     for r in draft.ask(
         section, lambda tree, limits: sweep(replace(tree, tops=tops), {"time": times}, **limits)
@@ -84,7 +86,7 @@ def _show(points: Sequence[SweepResult]) -> tuple[Figure, Table]:
     )
     checked = sum(p.agree is not None for p in points)
     caption = f"Straight lines join {len(points)} times, of which {checked} are cross-checked."
-    stride = len(points) // _LISTED
+    stride = max(1, len(points) // _LISTED)
     rows = [
         (p.point["time"], p.dtmc, *((p.min, p.max) if ranged else (None, None)), verdict(p.agree))
         for place, p in enumerate(points)

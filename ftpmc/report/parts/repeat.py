@@ -51,6 +51,7 @@ def provenance(source: Source, draft: Draft, options: Options) -> list[Block]:
         "Mask": f"{tree.mask:.10g}",
         "Spread": "none" if tree.spread is None else f"{tree.spread:.10g}",
         "Mission time": "none" if tree.time is None else f"{tree.time:,.10g}",
+        **({} if tree.step is None else {"Time step": f"{tree.step:,.10g}"}),
         "Time limit": f"{draft.limits.timeout:g} s, shared among the parts",
         "Memory limit": f"{draft.limits.memory:g} GB",
     }

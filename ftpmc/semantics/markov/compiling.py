@@ -1,4 +1,4 @@
-"""The PRISM model of a tree in continuous time for people: its labels, its undefined constants, and how to run it."""
+"""The PRISM model of a tree in time for people: its labels, its undefined constants, and how to run it."""
 
 from __future__ import annotations
 
@@ -8,17 +8,20 @@ from dataclasses import replace
 
 from ftpmc.errors import InputError
 from ftpmc.logic.formula import MASKED, Label
-from ftpmc.model.behaviour import is_repaired
+from ftpmc.logic.symmetry import counted
 from ftpmc.model.nodes import CONSTRAINTS, Event
 from ftpmc.model.tree import FaultTree
-from ftpmc.prism.ctmc.model import TimedModel
 from ftpmc.prism.labels import Labels
+from ftpmc.prism.markov.model import TimedModel
 from ftpmc.prism.names import Names
 from ftpmc.prism.usage import RARE, Usage
 from ftpmc.query import library
 from ftpmc.semantics.context import Context
 from ftpmc.semantics.figures import PrismModel
 from ftpmc.semantics.markov.systems import nodes_of, system_of
+
+_WRITTEN_OUT = 12
+"""With more events than this, a model with crews or time steps counts those that are identical."""
 
 _STAND_IN = 0.5
 """A mask under which both sides of its draw are written."""
@@ -29,10 +32,11 @@ def compiled(
     top: str,
     observe: Sequence[str],
     undefined: Sequence[str],
-    names: Names,
+    free: bool,
     context: Context,
 ) -> PrismModel:
-    """Return the model of a top event of a tree whose common causes are expanded."""
+    """Return the model of a top event of a tree whose common causes are expanded; in steps and ``free``, an MDP."""
+    names = Names(tree.nodes)
     vocabulary = Labels(tree, top, names)
     labels = [Label("node", name) if name in tree.nodes else vocabulary.require(name) for name in observe]
     if MASKED in labels:
@@ -42,7 +46,15 @@ def compiled(
     system, remarks = system_of(replace(tree, gates=gates) if masks else tree, top, labels)
     context.warnings += remarks
     nodes = nodes_of([*labels, Label("node", top)], vocabulary, top)
-    model = TimedModel(system, nodes, context.limits, done=True)
+    system = system.part(nodes.values())
+    if system.by_rule and not undefined and len(system.events) > _WRITTEN_OUT:
+        system = counted(system, nodes.values())
+    rewards = system.by_rule and bool(system.repaired)
+    model = TimedModel(system, nodes, context.limits, done=tree.step is None, rewards=rewards, free=free)
+    if model.lead_in:
+        context.warn(
+            f'the first step of the model of "{top}" takes no time: it makes the draws of time 0. Add 1 to each bound.'
+        )
     if model.obstacle:
         context.warn(
             f'the model of "{top}" is a Markov automaton, which Storm reads and PRISM does not, '
@@ -54,7 +66,11 @@ def compiled(
         context.warn(f'the model of "{top}" may be too large to check. "ftpmc check" goes by modules.')
     usage = _left_open(model, tree, masks, undefined)
     reversible = top in system.reversible
-    if any(map(is_repaired, system.part(nodes.values()).events)):
+    if tree.step is not None:
+        properties = library.stepwise_file(tree, free, reversible, model.lead_in)
+        usage = replace(usage, explicit=True, in_steps=True)
+        return PrismModel(top, model.kind, model.text(), properties, usage)
+    if system.repaired:
         numbered = list(enumerate(library.timed_measures(reversible), 1))
         timed, long_run = ([at for at, m in numbered if m.takes_time == kind] for kind in (True, False))
         usage = replace(usage, timed=timed, long_run=long_run)
@@ -79,7 +95,7 @@ def _left_open(model: TimedModel, tree: FaultTree, masks: dict[str, str], asked:
     values: dict[str, float] = {}
     opened = set()
     for name, element in model.elements.items():
-        node, own = tree.nodes[name], dict(element.constants)
+        node, own = tree.nodes.get(name, element.node), dict(element.constants)
         if not isinstance(node, Event) and name in masks:
             own = dict.fromkeys(own, tree.mask_of(node))
         values |= {constant: float(value or 0) for constant, value in own.items()}

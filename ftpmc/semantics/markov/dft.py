@@ -1,4 +1,4 @@
-"""The second method for a dynamic tree: ``stormpy.dft``, which gets the tree and builds chains of its own."""
+"""``stormpy.dft``, which gets the tree and builds chains of its own: the second method where ours cannot hold it."""
 
 from __future__ import annotations
 
@@ -99,6 +99,8 @@ def _state(goal: Formula, names: Mapping[str, str]) -> str:
 def _check_same_reading(system: System, top: str) -> None:
     """Raise ``NotTaken`` where Storm would refuse the tree, or would analyse another."""
     tree = system.tree
+    if system.by_rule:
+        raise NotTaken("stormpy.dft has no repair and no time steps")
     for gate in system.gates("not", "xor"):
         raise NotTaken(f'stormpy.dft has no {gate.kind.upper()} gate, such as "{gate.name}"')
     groups = [*tree.exclusive, *(environment.events for environment in tree.environments)]

@@ -17,6 +17,9 @@ from ftpmc.model.nodes import Environment, Event, Gate
 from ftpmc.model.tree import FaultTree
 from ftpmc.query.question import Question
 
+Joints = Sequence[tuple[Sequence[str], Sequence[float]]]
+"""The outputs of some chains, each with the probabilities of its outcomes. Output i is failed in those with bit i."""
+
 
 def by_formula(event: Event, question: Question) -> float:
     """Return from its law's formula the probability that an event on its own meets a question's measure.
@@ -57,18 +60,43 @@ def _phases(event: Event, question: Question) -> PhaseType | None:
 
 
 def static_tree(
-    system: System, names: Iterable[str], top: str, question: Question, given: Mapping[str, float]
+    system: System,
+    names: Iterable[str],
+    top: str,
+    question: Question,
+    given: Mapping[str, float],
+    joints: Joints = (),
 ) -> FaultTree:
-    """Return the named nodes as a resolved tree. Those in ``given`` become events of that probability."""
-    events, gates = [], []
-    for node in (system.nodes[name] for name in names):
+    """Return the named nodes as a resolved tree. Those in ``given`` become events of that probability.
+
+    The outputs of each of the ``joints`` become gates over events that exclude each other, one for each outcome.
+    """
+    events, gates, groups = [], [], []
+    for outputs, probabilities in joints:
+        outcomes = {k: outcome_name(outputs, k) for k, p in enumerate(probabilities) if k and p}
+        total = math.fsum(probabilities)
+        events += [Event(name, probabilities[number] / total) for number, name in outcomes.items()]
+        groups.append(list(outcomes.values()))
+        for place, output in enumerate(outputs):
+            if ways := [name for number, name in outcomes.items() if number >> place & 1]:
+                gates.append(Gate(output, "or", ways, mask=0.0))
+            else:
+                events.append(Event(output, 0.0))
+    joined = {name for outputs, _ in joints for name in outputs}
+    for node in (system.nodes[name] for name in names if name not in joined):
         if node.name in given:
             events.append(Event(node.name, min(1.0, max(0.0, given[node.name]))))
         elif isinstance(node, Gate):
             gates.append(node)
         else:
             events.append(node if node.house is not None else Event(node.name, by_formula(node, question)))
-    return tree_over(system, events, gates, top)
+    tree = tree_over(system, events, gates, top)
+    return replace(tree, exclusive=[*tree.exclusive, *filter(None, groups)]) if groups else tree
+
+
+def outcome_name(outputs: Sequence[str], number: int) -> str:
+    """Return the name of the event that just those outputs are failed whose bits a number has."""
+    return f"{outputs[0]} with outcome #{number}"
 
 
 def tree_over(system: System, events: Sequence[Event], gates: Iterable[Gate], top: str) -> FaultTree:

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ftpmc.errors import InputError, Notice
 from ftpmc.logic.formula import TOP, Formula, Label
 from ftpmc.model.behaviour import is_timed
-from ftpmc.model.dynamic.system import System, fresh
-from ftpmc.model.dynamic.validation import validate
+from ftpmc.model.dynamic.lowering import fresh
+from ftpmc.model.dynamic.services import check_services
+from ftpmc.model.dynamic.system import System
+from ftpmc.model.dynamic.validation import needs_rules, validate
+from ftpmc.model.laws.record import PhaseType
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 from ftpmc.model.tree import FaultTree
+from ftpmc.prism.markov.instants import Instants
 from ftpmc.query.measures import MTTF
 from ftpmc.query.parser import Vocabulary
 from ftpmc.query.question import Question
@@ -27,18 +31,31 @@ def system_of(tree: FaultTree, top: str, labels: Iterable[Label]) -> tuple[Syste
         raise InputError(
             f"the {tree.semantics} semantics has one fault and no time. Use --semantics independent, or --model dtmc."
         )
+    check_services(tree)
     system = System.of(tree, top)
     names = [top, *(label.name for label in labels if label.name)]
     for name in names:
         if system.kind(name) in CONSTRAINTS:
             raise InputError(f'"{name}" is a {system.kind(name)}, which never fails and so has no label.')
+    system = replace(system, by_rule=needs_rules(system.part(names)))
     part = system.part(names)
     warnings = validate(part)
+    if system.by_rule and (race := _race_in(part, names)):
+        warnings.append(
+            Notice(
+                f"{race}. With repair or time steps no order is left open: dependants fail together, after their "
+                "trigger, and a spare goes to the gate that is defined first."
+            )
+        )
     if (tree.spread or 1) > 1 or any(event.interval for event in part.events):
         warnings.append(
             Notice("a model with time takes nominal values: intervals and the spread have no effect.")
         )
     return system, warnings
+
+
+def _race_in(part: System, names: Sequence[str]) -> str | None:
+    return Instants(part, {event.name: PhaseType() for event in part.events}, names, ()).race
 
 
 def with_goal(system: System, question: Question) -> tuple[System, str]:
@@ -92,3 +109,9 @@ def environments_of(system: System, question: Question) -> list[tuple[float, Sys
 def nodes_of(labels: Iterable[Label], spelling: Vocabulary, top: str) -> dict[str, str]:
     """Return the node behind each label, by the label's spelling in a model. ``"top"`` is always there."""
     return {"top": top} | {spelling.spell(label): label.name for label in sorted(labels) if label.name}
+
+
+def observed_by(system: System, labelled: Sequence[str], question: Question) -> list[str]:
+    """Return the nodes that a chain must follow to the end: to count repairs, that is all that can be repaired."""
+    repaired = (name for name in system.nodes if question.needs_rewards and name in system.repaired)
+    return list(dict.fromkeys([*labelled, *repaired]))

@@ -27,7 +27,14 @@ class Instants:
     @cached_property
     def obstacle(self) -> str | None:
         """Why the model needs steps that take no time, or ``None`` if a CTMC will do."""
-        return next(self._at_the_start(), None) or next(self._in_cascades(), None)
+        if self._system.tree.step is not None:
+            return None
+        return next(self._at_the_start(), None) or (None if self._system.by_rule else self.race)
+
+    @cached_property
+    def race(self) -> str | None:
+        """Why the order of the failures within one instant can matter, or ``None`` if it cannot."""
+        return next(self._in_cascades(), None)
 
     @cached_property
     def at_start(self) -> Collection[str]:
@@ -50,7 +57,9 @@ class Instants:
 
     def is_sensitive(self, name: str) -> bool:
         """Return whether it can matter if an event fails before or after another of the same instant."""
-        return any(each in self._sensitive for each in self._system.reach([name]))
+        return not self._system.by_rule and any(
+            each in self._sensitive for each in self._system.reach([name])
+        )
 
     @cached_property
     def _sensitive(self) -> set[str]:
@@ -99,7 +108,7 @@ class Instants:
     def _in_cascades(self) -> Iterator[str]:
         system = self._system
         restricted = {name: gate for gate in system.gates(*RESTRICTIONS) for name in system.held_back(gate)}
-        for gate in system.gates("fdep"):
+        for gate in () if system.by_rule else system.gates("fdep"):
             if gate.name in system.reach(gate.inputs[1:]):
                 yield f'"{gate.name}" is on a cycle of dependencies'
             for name in gate.inputs[1:]:

@@ -60,6 +60,11 @@ def _range(operator: str, operands: list[Range]) -> Range:
     if operator in ("and", "or", "plus"):
         join = min if operator == "and" else max if operator == "or" else sum
         return join(lows), join(highs)
+    if operator in ("min", "max"):
+        end = min if operator == "min" else max
+        return end(lows), end(highs)
+    if operator == "equal":
+        return int(max(highs) == min(lows)), int(max(lows) <= min(highs))
     if operator == "not":
         return 1 - highs[0], 1 - lows[0]
     if operator == "greater":

@@ -45,7 +45,8 @@ class Relevance:
             return sets[0]
         if gate.kind in ("and", "inhibit", "pand", "spare"):
             return set().union(*sets)
-        return set.intersection(*sets) if gate.kind in ("or", "atleast") else ()
+        counted = any(self._system.copies(name) > 1 for name in gate.inputs)
+        return set.intersection(*sets) if gate.kind in ("or", "atleast") and not counted else ()
 
     def covering(self, event: str) -> list[Gate]:
         """Return the gates that cover an event, but for those whose failure fails another of them."""

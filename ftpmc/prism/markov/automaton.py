@@ -8,9 +8,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ftpmc.errors import InputError
 from ftpmc.model.nodes import Event, Gate
-from ftpmc.prism.ctmc.elements import Elements
-from ftpmc.prism.ctmc.parts import Command, joining
+from ftpmc.prism.markov import rates
+from ftpmc.prism.markov.elements import Elements
+from ftpmc.prism.markov.parts import Command, joining
 from ftpmc.prism.terms import Value, conjunction, disjunction, negation
 
 
@@ -24,8 +26,17 @@ class Schedule:
     lively: Value
 
 
-def add_commands(elements: Elements) -> Schedule:
-    """Give every element its commands, and return the conditions that order them."""
+def add_commands(elements: Elements, running: Value) -> Schedule:
+    """Give every element its commands, and return the conditions that order them.
+
+    Raises:
+        InputError: there is an inspection, whose one step in several modules an automaton cannot take.
+    """
+    for gate in elements.system.gates("inspection"):
+        raise InputError(
+            f'inspection "{gate.name}" is not supported in a chain in which {elements.instants.obstacle}.',
+            gate.location,
+        )
     steps = _Steps(elements)
     for node in elements.system.nodes.values():
         elements.limits.check("writing the PRISM model")
@@ -45,8 +56,13 @@ def add_commands(elements: Elements) -> Schedule:
     guards = []
     for event in elements.system.events:
         allowed = elements.allowed(event.name)
-        elements.all[event.name].commands += elements.lifetime(event, "", calm, allowed)
-        guards += [command.guard for command in elements.lifetime(event, "", True, allowed)]
+        timed = conjunction([calm, running])
+        elements.all[event.name].commands += rates.failing(elements, event, "", timed, allowed)
+        elements.all[event.name].commands += rates.repairs(elements, event, "", timed)
+        possible = rates.failing(elements, event, "", True, allowed) + rates.repairs(
+            elements, event, "", True
+        )
+        guards += [command.guard for command in possible]
     return Schedule(unsettled, pending, calm, disjunction(guards))
 
 
@@ -67,9 +83,11 @@ class _Steps:
                 self.choices.append((name, coin.toss("", self._may_fail(name))))
             else:
                 commands.append(coin.toss(self._start, True))
+        if elements.system.by_rule or name in elements.populations:
+            return
         at_once = [elements.obsolete(name)]
         in_turn: list[Value] = []
-        for gate in elements.logic.dependencies(name):
+        for gate in elements.system.dependencies(name):
             forwarded = elements.logic.forwards(gate, elements.now)
             (in_turn if sensitive and not self._draws_in_turn(gate) else at_once).append(forwarded)
         if (due := disjunction(at_once)) is not False:
@@ -83,13 +101,21 @@ class _Steps:
         elements = self._elements
         commands, coin = elements.all[gate.name].commands, elements.coins.get(gate.name)
         memory = elements.memory(gate.name)
-        commands += joining(self._settle, memory)
+        if coin is not None and not coin.drawn:
+            recovered = [
+                elements.words("was_triggered", gate.name),
+                negation(elements.now.failed[gate.inputs[0]]),
+            ]
+            commands += coin.toss_anew(self._start, True, {})
+            commands += coin.toss_anew(self._settle, conjunction(recovered), memory)
+        else:
+            commands += joining(self._settle, memory)
         for variable, value in memory.items():
             self.unsettled += [
                 conjunction([value, negation(variable)]),
                 conjunction([variable, negation(value)]),
             ]
-        if coin is None:
+        if coin is None or not coin.drawn:
             return
         triggered = elements.now.failed[gate.inputs[0]]
         if gate.kind != "fdep":

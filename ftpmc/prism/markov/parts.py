@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ftpmc.chains import Moves
 from ftpmc.model.dynamic.system import Node
 from ftpmc.prism.terms import Term, Value, conjunction, negation
 
@@ -48,11 +49,30 @@ class Element:
     formulas: list[Term] = field(default_factory=list)
     variables: list[StateVariable] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
+    alike: Sequence[str] = ()
+    """The identical nodes that it stands for."""
+    width: int = 0
+    """The number of a gate's inputs, with their copies."""
+
+
+@dataclass(frozen=True)
+class Population:
+    """The chain of one of several equal subtrees, which starts in state 0 and is failed in the states ``down``.
+
+    The model then has a variable for each of its states, which counts the subtrees that are in it.
+    """
+
+    size: int
+    rates: Moves
+    down: Sequence[int]
 
 
 @dataclass(frozen=True)
 class Coin:
-    """A draw that is made once: ``outcome`` is set with probability ``heads``. A side that cannot fall is ``None``."""
+    """A draw: ``outcome`` is set with probability ``heads``. A side that cannot fall is ``None``.
+
+    One that is made only once has the variable ``drawn``.
+    """
 
     drawn: str
     outcome: str
@@ -65,6 +85,13 @@ class Coin:
         branches = [(self.heads, {**others, self.outcome: True}), (self.tails, others)]
         possible = [branch for branch in branches if branch[0] is not None]
         return Command(action, conjunction([negation(self.drawn), guard]), possible)
+
+    def toss_anew(self, action: str, due: Value, updates: Updates) -> list[Command]:
+        """Return a module's part in a step that others lead, in which the draw is made again if it is ``due``."""
+        sides = ((self.heads, True), (self.tails, False))
+        branches = [(side, {**updates, self.outcome: falls}) for side, falls in sides if side is not None]
+        commands = [Command(action, due, branches), Command(action, negation(due), [(None, updates)])]
+        return [command for command in commands if command.guard is not False]
 
 
 def joining(action: str, updates: Updates, coin: Coin | None = None, due: Value = True) -> list[Command]:

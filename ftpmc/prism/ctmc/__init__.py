@@ -1,1 +1,0 @@
-"""Trees in continuous time, as PRISM CTMCs or Markov automata."""
