@@ -25,6 +25,10 @@ class Parameters:
         for name in self._nodes:
             self._parameter(name, 0)
 
+    def has(self, node: Node) -> bool:
+        """Return whether a node is the name of a parameter."""
+        return isinstance(node.value, str) and node.value in self._nodes
+
     def value(self, node: Node, what: str, depth: int = 0) -> Value:
         """Return a number, a parameter by name, ``time``, or ``{operator: arguments}``."""
         check_depth(depth, node.location)

@@ -30,10 +30,11 @@ class Quantity:
     name: str
     kind: Kind
     target: str = ""
+    is_probability: bool = False
 
     def require(self, value: float) -> None:
         """Raise ``InputError`` unless the quantity can have the value."""
-        low, high = _RANGES.get(self.kind, (0, 1))
+        low, high = (0, 1) if self.is_probability else _RANGES.get(self.kind, (0, 1))
         if not (math.isfinite(value) and low <= value <= high):
             words = "from 0 to 1" if high == 1 else f"finite and at least {low}" if low >= 0 else "finite"
             raise InputError(f'"{self.name}" takes the value {value!r}, but must be {words}.')

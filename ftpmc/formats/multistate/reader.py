@@ -10,14 +10,14 @@ from ftpmc.formats.multistate.formula import parse
 from ftpmc.formats.multistate.states import ANY, read_distribution, read_event, read_state, read_states
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.table import Reading
-from ftpmc.formats.yaml_events import read_text
+from ftpmc.formats.yaml_events import read_parameters, read_text
 from ftpmc.formats.yaml_tree import SETTINGS, read_settings
 from ftpmc.model.multistate.nodes import Lookup, Row, Scenario, StateEvent, StateGate, StateNode
 from ftpmc.model.multistate.tree import MultistateTree
 from ftpmc.model.multistate.view import boolean_view
 from ftpmc.model.tree import FaultTree
 
-_KEYS = ("format", "name", "label", "top", "environments")
+_KEYS = ("format", "name", "label", "top", "environments", "parameters")
 _GATE_KEYS = ("formula", "inputs", "table", "states", "label")
 
 
@@ -40,7 +40,8 @@ def read(reading: Reading) -> FaultTree:
                     f'"{name}" cannot be a name: it is blank, or has one of < > =, which mark levels.'
                 )
 
-    events = {name: read_event(name, node) for name, node in sections["events"].items()}
+    parameters = read_parameters(root)
+    events = {name: read_event(name, node, parameters) for name, node in sections["events"].items()}
     nodes = {**events, **{name: _heading(name, node) for name, node in sections["gates"].items()}}
     gates = [_gate(nodes[name], node, nodes) for name, node in sections["gates"].items()]
     environments = entries.get("environments", nothing).mapping('"environments"')

@@ -11,6 +11,9 @@ from ftpmc.errors import suggestion
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.numbers import NUMBER, quoted
 from ftpmc.formats.yaml_events import read_text
+from ftpmc.formats.yaml_values import Parameters
+from ftpmc.model.evaluation import evaluate
+from ftpmc.model.expression import Expression
 from ftpmc.model.multistate.distributions import normalised
 from ftpmc.model.multistate.lowering import MOST_STATES
 from ftpmc.model.multistate.nodes import Distribution, StateEvent, StateNode, decimal, spell
@@ -19,13 +22,16 @@ from ftpmc.model.validation import TOLERANCE
 ANY = ("any", "*")
 """What a table's cell says to match every state."""
 
+REST = "rest"
+"""The probability of a state that takes what the others leave."""
+
 EVENT_KEYS = ("states", "uniform", "intervals", "label")
 
 MOST_RANGED = 10
 """States of one event that may have an interval. The MDP has a command for each corner of their box."""
 
 
-def read_event(name: str, node: Node) -> StateEvent:
+def read_event(name: str, node: Node, parameters: Parameters) -> StateEvent:
     """Return the event of ``{state: probability}``, or of a mapping with ``EVENT_KEYS``."""
     what = f'event "{name}"'
     if not node.is_mapping:
@@ -34,6 +40,7 @@ def read_event(name: str, node: Node) -> StateEvent:
     entries = {"states": node} if entries.keys().isdisjoint(EVENT_KEYS) else node.mapping(what, EVENT_KEYS)
     if ("states" in entries) == ("uniform" in entries):
         raise node.error(f'{what} needs exactly one of "states" and "uniform".')
+    drawn: dict[str, Any] = {}
     if "uniform" in entries:
         listed = entries["uniform"].items(f"the states of {what}")
         keywords = read_states([(item.name(f"a state of {what}"), item) for item in listed], what, node)
@@ -41,11 +48,15 @@ def read_event(name: str, node: Node) -> StateEvent:
     else:
         given = entries["states"].mapping(f"the states of {what}, with their probabilities,")
         keywords = read_states(list(given.items()), what, node)
-        probabilities = read_distribution(entries["states"], StateNode(name, **keywords), what)
+        laws, rest = _laws(entries["states"], StateNode(name, **keywords), parameters, what)
+        probabilities = read_distribution(entries["states"], StateNode(name, **keywords), what, laws)
+        drawn = {"laws": tuple(map(laws.get, keywords["states"])) if laws else (), "rest": rest}
     ranged = entries.get("intervals")
     intervals = _intervals(ranged, StateNode(name, **keywords), probabilities, what) if ranged else ()
     label = read_text(entries, "label", what)
-    return StateEvent(name, probabilities, intervals, label=label, location=node.location, **keywords)
+    return StateEvent(
+        name, probabilities, intervals, label=label, location=node.location, **keywords, **drawn
+    )
 
 
 def read_states(given: Sequence[tuple[str, Node]], what: str, node: Node) -> dict[str, Any]:
@@ -88,15 +99,43 @@ def read_state(text: str, place: Node, owner: StateNode, what: str) -> Fraction:
     return state
 
 
-def read_distribution(node: Node, event: StateNode, what: str) -> Distribution:
+def _laws(
+    node: Node, event: StateNode, parameters: Parameters, what: str
+) -> tuple[dict[Fraction, Expression], int | None]:
+    """Return the probabilities that are no plain numbers, and the place of the state that takes the rest."""
+    laws, given = {}, _by_state(node, event, what)
+    rest = next((event.states.index(state) for state, item in given.items() if item.value == REST), None)
+    for state, item in given.items():
+        if item.value != REST and (item.is_mapping or parameters.has(item)):
+            own = f"the probability of state {event.spell(state)} of {what}"
+            law = parameters.value(item, own)
+            assert isinstance(law, Expression)
+            if law.timed:
+                raise item.error(f"{own} depends on time, which a multistate tree does not have.")
+            if rest is None:
+                raise item.error(
+                    f'{own} can change, so another state must take what is left. Give that one "{REST}".'
+                )
+            if not 0 <= (value := evaluate(law)) <= 1:
+                raise item.error(f"{own} is {value:g}, but must be from 0 to 1.")
+            laws[state] = law
+    return laws, rest
+
+
+def read_distribution(
+    node: Node, event: StateNode, what: str, laws: Mapping[Fraction, Expression] | None = None
+) -> Distribution:
     """Return the probabilities of ``{state: probability}``. A state that is left out has none."""
-    given = _by_state(node, event, what)
-    values = [
-        _probability(given[state], f"the probability of state {event.spell(state)} of {what}")
-        if state in given
-        else Fraction(0)
-        for state in event.states
-    ]
+    given, known = _by_state(node, event, what), {}
+    for state, item in given.items():
+        if laws and state in laws:
+            known[state] = Fraction(repr(evaluate(laws[state])))
+        elif item.value != REST:
+            known[state] = _probability(item, f"the probability of state {event.spell(state)} of {what}")
+    if len(given) - len(known) > 1:
+        raise node.error(f'{what} has "{REST}" for more than one state.')
+    left = max(Fraction(0), 1 - sum(known.values(), Fraction(0)))
+    values = [known.get(state, left if state in given else Fraction(0)) for state in event.states]
     if (found := normalised(values)) is None:
         hint = (
             " Write a third as 1/3." if abs(float(sum(values)) - 1) < 0.011 and len(set(values)) == 1 else ""

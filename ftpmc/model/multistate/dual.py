@@ -26,6 +26,8 @@ def dual_tree(tree: MultistateTree) -> MultistateTree:
             states=mirror.states(event),
             names=event.names[::-1],
             probabilities=event.probabilities[::-1],
+            laws=(),
+            rest=None,
             intervals=event.intervals[::-1],
         )
         for event in tree.events

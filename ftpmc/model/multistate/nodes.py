@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import Any
 
 from ftpmc.errors import Location
+from ftpmc.model.expression import Expression
 
 RELATIONS: Mapping[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
@@ -100,10 +101,16 @@ class StateNode:
 
 @dataclass(frozen=True)
 class StateEvent(StateNode):
-    """A basic event. An MDP's scheduler may pick any distribution within its ``intervals``."""
+    """A basic event. An MDP's scheduler may pick any distribution within its ``intervals``.
+
+    Where a state's probability is a parameter or a distribution, ``laws`` has that, and ``None`` for the other states.
+    The state at the place ``rest`` takes what those leave.
+    """
 
     probabilities: Distribution
     intervals: tuple[tuple[Fraction, Fraction], ...] = ()
+    laws: tuple[Expression | None, ...] = ()
+    rest: int | None = None
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from itertools import count, product
 from typing import Literal
 
 from ftpmc.errors import Location, Notice, Topic
+from ftpmc.model.expression import Expression, Value, parameter
 from ftpmc.model.multistate.network import FALLING, RISING
 from ftpmc.model.multistate.nodes import Level, StateEvent
 from ftpmc.model.multistate.tree import MultistateTree
@@ -41,6 +42,28 @@ def state_names(event: StateEvent) -> list[str]:
     return [f"{event.name}={event.spell(state)}" for state in event.states]
 
 
+def _laws(event: StateEvent) -> Sequence[Expression | None]:
+    """Return each state's law. As parameters, so that a state and the rest take the same draw."""
+    if not event.laws:
+        return [None] * len(event.states)
+    laws = [
+        law if law is None or law.name else parameter(f"[{name}]", law)
+        for name, law in zip(state_names(event), event.laws, strict=True)
+    ]
+    taken = [
+        law or float(p)
+        for place, (law, p) in enumerate(zip(laws, event.probabilities, strict=True))
+        if place != event.rest
+    ]
+    return [what_is_left(taken) if place == event.rest else law for place, law in enumerate(laws)]
+
+
+def what_is_left(probabilities: Sequence[Value]) -> Expression:
+    """Return 1 minus some probabilities, each kept in its range as a draw is."""
+    kept = (Expression("min", (1.0, Expression("max", (0.0, each)))) for each in probabilities)
+    return Expression("max", (0.0, Expression("sub", (1.0, Expression("add", (0.0, *kept))))))
+
+
 def boolean_view(
     tree: MultistateTree, names: Sequence[str] = (), location: Location | None = None
 ) -> FaultTree:
@@ -54,9 +77,16 @@ def boolean_view(
         tops += tree.levels(name) if name in tree.nodes else [tree.require(name, "the top", location)]
     groups = {event.name: state_names(event) for event in tree.events}
     events = [
-        Event(name, float(probability), component=event.name, label=event.label, location=event.location)
+        Event(
+            name,
+            float(probability),
+            law=law,
+            component=event.name,
+            label=event.label,
+            location=event.location,
+        )
         for event in tree.events
-        for name, probability in zip(groups[event.name], event.probabilities, strict=True)
+        for name, probability, law in zip(groups[event.name], event.probabilities, _laws(event), strict=True)
     ]
     environments = [
         Environment(

@@ -25,8 +25,11 @@ class Size(NamedTuple):
     transitions: float
 
 
-def foreseen(machine: Machine, *, free: bool) -> Size:
-    """Return the size of a machine's chain. With ``free``, each choice of the crews has transitions of its own."""
+def foreseen(machine: Machine, *, free: bool, halved: bool) -> Size:
+    """Return the size of a machine's chain. With ``free``, each choice of the crews has transitions of its own.
+
+    In a ``halved`` step, the repairs and the failures are steps of their own.
+    """
     system, layout, generator = machine.system, machine.layout, np.random.default_rng(0)
     running = [
         e.name
@@ -50,7 +53,7 @@ def foreseen(machine: Machine, *, free: bool) -> Size:
         weights -= sum(math.lgamma(len(group) + 1) for group in machine.symmetric)
         branches = np.full(len(weights), math.log(len(running) or 1))
     else:
-        branches = np.zeros(len(weights))
+        branches, work = np.zeros((2, len(weights)))
         for name in running:
             working = (
                 system.copies(name) - states[layout["wear", name]].astype(int) // layout.laws[name].phases
@@ -61,9 +64,8 @@ def foreseen(machine: Machine, *, free: bool) -> Size:
             ways = [
                 math.comb(count, min(count, crew.k or 1)) if free else 1 for count in range(waiting.max() + 1)
             ]
-            branches += (
-                np.minimum(waiting, crew.k or 1) * math.log(2) + np.array([*map(math.log, ways)])[waiting]
-            )
+            work += np.minimum(waiting, crew.k or 1) * math.log(2) + np.array([*map(math.log, ways)])[waiting]
+        branches = np.logaddexp(branches, work) if halved else branches + work
     alive = ~machine.has_stopped(states)
     totals = (np.logaddexp.reduce(each[alive], initial=-math.inf) for each in (weights, weights + branches))
     return Size(*(math.exp(min(total, 700)) for total in totals))

@@ -45,7 +45,9 @@ def add_commands(elements: Elements, running: Value) -> Schedule:
         else:
             steps.gate(node)
     words = elements.words
-    unsettled = words.formula(disjunction(steps.unsettled), "", "unsettled")
+    # Every command tests this in full, so each reason is in it once, and not once for each event.
+    failing = (conjunction([reason, disjunction(working)]) for reason, working in steps.to_fail.items())
+    unsettled = words.formula(disjunction([*failing, *steps.unsettled]), "", "unsettled")
     pending = words.formula(disjunction(command.guard for _, command in steps.choices), "", "pending")
     settled = words.formula(conjunction([words("started"), negation(unsettled)]), "", "settled")
     calm = words.formula(conjunction([settled, negation(pending)]), "", "calm")
@@ -73,6 +75,7 @@ class _Steps:
         self._elements = elements
         self._start, self._settle = elements.words("start"), elements.words("settle")
         self.unsettled: list[Value] = []
+        self.to_fail: dict[Value, list[Value]] = {}
         self.choices: list[tuple[str, Command]] = []
 
     def event(self, event: Event) -> None:
@@ -85,14 +88,15 @@ class _Steps:
                 commands.append(coin.toss(self._start, True))
         if elements.system.by_rule or name in elements.populations:
             return
-        at_once = [elements.obsolete(name)]
+        at_once = elements.why_obsolete(name)
         in_turn: list[Value] = []
         for gate in elements.system.dependencies(name):
             forwarded = elements.logic.forwards(gate, elements.now)
             (in_turn if sensitive and not self._draws_in_turn(gate) else at_once).append(forwarded)
         if (due := disjunction(at_once)) is not False:
             commands += joining(self._settle, elements.fail(name, due))
-            self.unsettled.append(conjunction([negation(elements.now.failed[name]), due]))
+            for reason in at_once:
+                self.to_fail.setdefault(reason, []).append(negation(elements.now.failed[name]))
         if in_turn:
             guard = conjunction([disjunction(in_turn), self._may_fail(name)])
             self.choices.append((name, Command("", guard, [(None, elements.fail(name))])))

@@ -76,15 +76,33 @@ class Elements:
 
     def obsolete(self, name: str) -> Value:
         """Return whether an event can no longer affect anything that is observed."""
+        return self.shared(disjunction(self.why_obsolete(name)), name, "obsolete")
+
+    def why_obsolete(self, name: str) -> list[Value]:
+        """Return the conditions each of which makes it so."""
         reasons: list[Value] = []
         for gate in self.relevance.covering(name):
             reasons.append(not self.relevance.needs(gate, name) and self.now.fired[gate.name])
-            reasons.append(self.now.safe.get(gate.name, False))
-            if gate.mask and gate.kind != "spare":  # a masked spare gate still claims and wakes its spares
+            reasons.append(self._safe.get(gate.name, False))
+        return reasons
+
+    @cached_property
+    def _safe(self) -> dict[str, Value]:
+        """When each of the gates that may come to that can no longer fail."""
+        found: dict[str, Value] = {}
+        for gate in (gate for gate in self.system.gates() if gate.name in self.relevance.may_be_safe):
+            inputs = [found.get(name, False) for name in gate.inputs[: 1 if gate.kind == "por" else None]]
+            ways = [
+                self.now.safe.get(gate.name, False),
+                (conjunction if gate.kind in ("or", "atleast") else disjunction)(inputs),
+            ]
+            if gate.mask:
                 coin = self.coins[gate.name]
-                masked = conjunction([coin.drawn, negation(coin.outcome)])
-                reasons.append(self.shared(masked, gate.name, "masked"))
-        return self.shared(disjunction(reasons), name, "obsolete")
+                ways.append(
+                    self.shared(conjunction([coin.drawn, negation(coin.outcome)]), gate.name, "masked")
+                )
+            found[gate.name] = self.shared(disjunction(ways), gate.name, "cannot_fail")
+        return found
 
     def shared(self, value: Value, owner: str, prefix: str) -> Value:
         """Return a value as a formula of a node, which is written once however often it is asked for."""

@@ -26,6 +26,7 @@ class TimedModel:
     time has the label of that name, and a loop in the states that have it: Storm gives no rewards in a deadlock.
     With ``stop``, nothing happens once the label "top" holds. ``rewards`` adds the downtime and the number of
     repairs, for which no repairable event may be passed over. ``free`` leaves the crews' work to a scheduler.
+    A ``halved`` model takes two steps for each step of time, and is only for probabilities with a bound.
 
     Raises:
         InputError: an event cannot be part of a Markov chain.
@@ -41,6 +42,7 @@ class TimedModel:
         stop: bool = False,
         rewards: bool = False,
         free: bool = False,
+        halved: bool = False,
         populations: Mapping[str, Population] | None = None,
     ) -> None:
         self._system = system = system.part(labels.values())
@@ -56,8 +58,8 @@ class TimedModel:
         calm: Value = True
         lively: Value = True
         if system.tree.step is not None:
-            self._schedule = steps.add_commands(elements, running, free)
-            calm = elements.words("started") if self._schedule.lead_in else True
+            self._schedule = steps.add_commands(elements, running, free, halved)
+            calm = self._schedule.between
         elif self.obstacle:
             self._schedule = automaton.add_commands(elements, running)
             calm, lively = self._schedule.calm, self._schedule.lively
@@ -70,7 +72,11 @@ class TimedModel:
         # Through a negation, a node can seem failed halfway through an instant.
         fleeting = system.above(gate.name for gate in system.gates("not", "xor"))
         self._labels = [
-            (label, name, conjunction([calm if name in fleeting else True, elements.now.failed[name]]))
+            (
+                label,
+                name,
+                conjunction([calm if halved or name in fleeting else True, elements.now.failed[name]]),
+            )
             for label, name in labels.items()
         ]
         self._done = done and elements.words.formula(conjunction([calm, negation(lively)]), "", "finished")

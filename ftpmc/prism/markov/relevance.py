@@ -19,6 +19,15 @@ class Relevance:
     def __init__(self, system: System, observed: Collection[str], limits: Limits) -> None:
         self._system = system
         gates = [g for g in system.gates() if g.kind not in CONSTRAINTS and g.name not in system.reversible]
+        self.may_be_safe: set[str] = set()
+        """The gates that may become unable to fail: by a mask, or by inputs out of order, here or below."""
+        # A spare gate is not among them, since even a masked one claims and wakes its spares.
+        for gate in (gate for gate in gates if gate.kind not in ("spare", "not", "xor")):
+            below = (all if gate.kind in ("or", "atleast") else any)(
+                name in self.may_be_safe for name in gate.inputs
+            )
+            if gate.mask or gate.kind in ("pand", "por") or below:
+                self.may_be_safe.add(gate.name)
         if len(gates) * len(system.nodes) > _MOST_WORK:
             gates = [gate for gate in gates if gate.name in observed]
         self._covered: dict[str, set[str]] = {}
@@ -59,7 +68,7 @@ class Relevance:
             if isinstance(gate, Gate)
             and (
                 gate.mask
-                or gate.kind in ("pand", "por")
+                or gate.name in self.may_be_safe
                 or not any(user.kind == "or" and user.name in gates for user in self._system.users[gate.name])
             )
         ]

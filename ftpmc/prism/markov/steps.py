@@ -9,42 +9,55 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import islice, product
 
 from ftpmc.errors import LimitError
 from ftpmc.model.dynamic.steps import tests_in_steps
-from ftpmc.model.nodes import Event, Gate
+from ftpmc.model.dynamic.system import System
+from ftpmc.model.dynamic.validation import chain_of
+from ftpmc.model.nodes import Gate
 from ftpmc.prism.markov.elements import Elements
 from ftpmc.prism.markov.parts import Command, StateVariable, Updates, joining
-from ftpmc.prism.terms import Term, Value, choice, conjunction, difference, equals, exceeds, negation, total
+from ftpmc.prism.markov.units import Units
+from ftpmc.prism.terms import Value, choice, conjunction, difference, equals, exceeds, negation, total
 
 MOST_ACTIONS = 5000
 
-_LEAST = 1e-280
-"""Storm does not parse a probability that is much smaller."""
-
 Work = Mapping[str, int]
 """How many workers are on each event."""
-
-Branches = Sequence[tuple[Value | None, Updates]]
 
 
 @dataclass
 class Schedule:
     """The module that leads each step. With a ``lead_in``, the first step takes no time and makes the draws.
 
-    ``repairs`` has for each action the expected number of repairs that it completes.
+    ``between`` holds between two steps of time. ``repairs`` has for each action the
+    expected number of repairs that it completes.
     """
 
     lead_in: bool
+    between: Value = True
     variables: list[StateVariable] = field(default_factory=list)
     commands: list[Command] = field(default_factory=list)
     repairs: list[tuple[str, Value, Value]] = field(default_factory=list)
 
 
-def add_commands(elements: Elements, running: Value, free: bool) -> Schedule:
+def can_be_halved(system: System) -> bool:
+    """Return whether ``add_commands`` can take a system's steps in halves."""
+    step, laws = system.tree.step or 0.0, [chain_of(system, event) for event in system.events]
+    if any(system.is_dynamic(gate) for gate in system.gates() if gate.kind != "crew"):
+        return False
+    return all(
+        not law.tests and -math.expm1(-law.repair_rate * step) < math.exp(-law.rate * step) for law in laws
+    )
+
+
+def add_commands(elements: Elements, running: Value, free: bool, halved: bool) -> Schedule:
     """Give every element its commands. With ``free``, the scheduler picks the crews' work.
+
+    A ``halved`` step is two: the repairs, and then the failures. A state then has the sum of their outcomes as
+    successors, and not the product. A unit that is repaired in the first half can fail in the second, so its repair
+    has the probability q / (1 - p), and it is up after both with exactly q.
 
     Raises:
         LimitError: there are too many ways to do that.
@@ -58,19 +71,32 @@ def add_commands(elements: Elements, running: Value, free: bool) -> Schedule:
     if lead_in:
         _add_draws(elements, schedule)
     ticks = _clocks(elements, schedule)
-    units = _Units(elements)
+    units, halfway = Units(elements), words("halfway") if halved else False
+    schedule.between = conjunction([started, negation(halfway)])
+    if halved:
+        ticks = {words("halfway"): True}
+        schedule.variables.append(StateVariable(words("halfway"), "halfway"))
+        schedule.commands.append(Command(words("fail"), halfway, [(None, {words("halfway"): False})]))
+        for event in system.events:
+            elements.all[event.name].commands += [
+                Command(words("fail"), *move) for move in units.moves(event, 0)
+            ]
     for action, guard, work in _actions(elements, free):
         elements.limits.check("writing the PRISM model")
-        schedule.commands.append(Command(action, conjunction([started, running, guard]), [(None, ticks)]))
+        schedule.commands.append(
+            Command(action, conjunction([schedule.between, running, guard]), [(None, ticks)])
+        )
         for event in system.events:
-            moves = units.moves(event, work.get(event.name))
+            moves = (units.repairs_ahead if halved else units.moves)(event, work.get(event.name))
             elements.all[event.name].commands += [Command(action, *move) for move in moves]
         for gate in system.gates():
             elements.all[gate.name].commands += _remembering(elements, gate, action)
-        if repaired := [units.completed(name, work.get(name)) for name in elements.laws]:
-            schedule.repairs += [(action, True, done)] if (done := total(repaired)) != 0 else []
+        if (repaired := total(units.completed(name, work.get(name)) for name in elements.laws)) != 0:
+            schedule.repairs.append((action, True, repaired))
     if running is not True:
-        schedule.commands.append(Command("", conjunction([started, negation(running)]), [(None, {})]))
+        schedule.commands.append(
+            Command("", conjunction([schedule.between, negation(running)]), [(None, {})])
+        )
     return schedule
 
 
@@ -155,120 +181,3 @@ def _possible(elements: Elements, crew: Gate, work: Work) -> Value:
     if (busy := sum(work.values())) < (crew.k or 1):
         conditions.append(equals(elements.shared(elements.queue(crew.inputs), crew.name, "queue"), busy))
     return conjunction(conditions)
-
-
-class _Units:
-    """What an event does in a step, under the ``workers`` that an action gives it, or else its crew's list."""
-
-    def __init__(self, elements: Elements) -> None:
-        self._elements, self._words = elements, elements.words
-        self.moves = cache(self._moves)
-
-    def completed(self, name: str, workers: int | None) -> Value:
-        """Return the expected number of an event's repairs that end in the step."""
-        elements = self._elements
-        if not elements.laws[name].repair_rate or workers == 0:
-            return 0
-        probability = self._words("p_repair", name)
-        if workers is not None:
-            return probability if workers == 1 else Term("times", workers, probability)
-        if elements.system.copies(name) > 1:
-            return Term("times", elements.under_repair(name), probability)
-        return choice(elements.under_repair(name), probability, 0)
-
-    def _moves(self, event: Event, workers: int | None) -> list[tuple[Value, Branches]]:
-        law = self._elements.laws[event.name]
-        if not (law.rate or law.repair_rate):
-            return []
-        found = (self._counted if self._elements.system.copies(event.name) > 1 else self._single)(
-            event, workers
-        )
-        return [(guard, branches) for guard, branches in found if guard is not False]
-
-    def _paces(self, event: Event, allowed: Value) -> Iterator[tuple[Value, str]]:
-        """Yield when an event ages at each pace, with the constant of its probability; none for not at all."""
-        elements, name = self._elements, event.name
-        ages = conjunction([bool(elements.laws[name].rate), negation(elements.obsolete(name)), allowed])
-        awake = elements.is_awake(event)
-        yield conjunction([ages, awake]), self._words("p_fail", name)
-        if elements.system.dormancy(event):
-            yield conjunction([ages, negation(awake)]), self._words("p_fail_dormant", name)
-            yield negation(ages), ""
-        else:
-            yield negation(conjunction([ages, awake])), ""
-
-    def _single(self, event: Event, workers: int | None) -> Iterator[tuple[Value, Branches]]:
-        elements, name, law = self._elements, event.name, self._elements.laws[event.name]
-        variable, down = elements.all[name].variables[0].name, elements.logic.own(name)
-        found = self._words("found", name) if law.tests and law.repair_rate else ""
-        if law.repair_rate and workers != 0:
-            probability = self._words("p_repair", name)
-            done = {variable: False} | ({found: False} if found else {})
-            branches: Branches = [
-                (probability, done),
-                (difference(1, probability), {found: True} if found else {}),
-            ]
-            yield True if workers else elements.under_repair(name), branches
-            if workers:
-                return
-        # A test that has no repair after it renews the event before the step.
-        renewed: Updates = {variable: False} if law.tests and not found else {}
-        if renewed:
-            down = conjunction([down, negation(elements.test_is_due(name))])
-        worn: Value = total([variable, 1]) if law.phases > 1 else True
-        early = law.phases > 1 and negation(exceeds(variable, law.phases - 2))
-        allowed = negation(conjunction([negation(early), negation(elements.allowed(name))]))
-        for pace, probability in self._paces(event, allowed):
-            branches = [(probability, {variable: worn}), (difference(1, probability), renewed)]
-            yield conjunction([negation(down), pace]), branches if probability else [(None, renewed)]
-        left_alone = negation(elements.under_repair(name)) if law.repair_rate and workers is None else True
-        if (
-            not law.repair_rate
-            or workers == 0
-            or found
-            or elements.under_repair(name) is not elements.waiting(name)
-        ):
-            yield conjunction([down, left_alone]), [(None, {found: elements.waiting(name)} if found else {})]
-
-    def _counted(self, event: Event, workers: int | None) -> Iterator[tuple[Value, Branches]]:
-        """Yield a command for each number of units that are down, with the distribution of the next number."""
-        elements, name = self._elements, event.name
-        copies, count, crew = (
-            elements.system.copies(name),
-            self._words("down", name),
-            elements.system.service(name),
-        )
-        constants = elements.all[name].constants
-        repair = float(constants.get(self._words("p_repair", name)) or 0)
-        for down in range(workers or 0, copies + 1):
-            elements.limits.check("writing the PRISM model")
-            cases: list[tuple[Value, int]] = [(True, workers or 0)]
-            if workers is None and repair and elements.under_repair(name) is elements.waiting(name):
-                cases = [(True, down)]
-            elif workers is None and crew:
-                most = min(down, crew.k or 1)
-                least = most if name == crew.inputs[0] else 0
-                cases = [
-                    (least == most or equals(elements.under_repair(name), n), n)
-                    for n in range(least, most + 1)
-                ]
-            for (busy, at_work), (pace, constant) in product(cases, self._paces(event, True)):
-                failing = _binomial(copies - down, float(constants.get(constant) or 0))
-                following: dict[int, float] = {}
-                for (more, first), (fewer, second) in product(
-                    failing.items(), _binomial(at_work, repair).items()
-                ):
-                    following[down + more - fewer] = following.get(down + more - fewer, 0.0) + first * second
-                branches = [(p, {count: after}) for after, p in sorted(following.items()) if p > _LEAST]
-                yield conjunction([equals(count, down), busy, pace]), branches
-
-
-def _binomial(count: int, probability: float) -> dict[int, float]:
-    """Return the distribution of the number of successes in so many trials."""
-    if probability in (0, 1):
-        return {round(count * probability): 1.0}
-    yes, no = math.log(probability), math.log1p(-probability)
-    found = (
-        (k, math.exp(math.log(math.comb(count, k)) + k * yes + (count - k) * no)) for k in range(count + 1)
-    )
-    return {successes: each for successes, each in found if each > _LEAST}

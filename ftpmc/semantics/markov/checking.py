@@ -13,6 +13,7 @@ from ftpmc.logic.formula import DONE
 from ftpmc.model import common_cause
 from ftpmc.model.behaviour import is_periodic
 from ftpmc.model.courses import events_of
+from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.dynamic.lowering import with_forced_gates
 from ftpmc.model.dynamic.system import System
 from ftpmc.model.tree import FaultTree
@@ -183,8 +184,12 @@ class Checking(Semantics):
         return mixed(found), chains.figure(None)
 
     def natively(self, questions: Sequence[Question], exact: bool) -> Pending[list[Figure | Unavailable]]:
-        waiting = [self._start_second(question, self.second.start) for question in questions]
-        return lambda: [wait() for wait in waiting]
+        """The work waits for Storm's, so that none is spent on a model that Storm's side refuses."""
+        if any(
+            question.goal is None or self.system(question).by_rule for question in questions
+        ) or is_dynamic(self.tree):
+            import ftpmc.semantics.markov.native_side  # noqa: F401  SciPy loads while Storm does
+        return lambda: [self._start_second(question, self.second.start)() for question in questions]
 
     def _start_second(self, question: Question, start: _Start) -> Pending[Figure | Unavailable]:
         if question.goal is None:

@@ -15,7 +15,7 @@ _SURELY_FITS = 8
 """Up to so many bits, no estimate is made."""
 
 _BYTES_PER_TRANSITION = 40
-_BUILT_PER_SECOND, _MULTIPLIED_PER_SECOND = 1e7, 4e9
+_BUILT_PER_SECOND, _MULTIPLIED_PER_SECOND = 1.5e6, 1.5e9
 """In transitions. All three are generous, so that only a hopeless chain is refused."""
 
 
@@ -24,7 +24,14 @@ class NoRoom(LimitError):
 
 
 def require_room(
-    system: System, observed: Sequence[str], question: Question, limits: Limits, *, stop: bool, by_storm: bool
+    system: System,
+    observed: Sequence[str],
+    question: Question,
+    limits: Limits,
+    *,
+    stop: bool,
+    by_storm: bool,
+    halved: bool = False,
 ) -> None:
     """Raise ``NoRoom`` if a chain with repair or time steps is clearly too large for one of the methods."""
     step, laws = system.tree.step, phase_types(system)
@@ -33,7 +40,7 @@ def require_room(
     from ftpmc.native.markov.machine import Machine
     from ftpmc.native.markov.size import foreseen
 
-    states, transitions = foreseen(Machine(system, observed, stop=stop), free=question.mdp)
+    states, transitions = foreseen(Machine(system, observed, stop=stop), free=question.mdp, halved=halved)
     kept = transitions
     if step and not by_storm:  # its layers need a few entries for each state, or for each successor of one
         kept = min(transitions, max(states * len(laws), transitions / max(states, 1)))

@@ -14,6 +14,7 @@ from ftpmc.model.nodes import Event
 from ftpmc.model.tree import FaultTree
 from ftpmc.prism.markov.model import TimedModel
 from ftpmc.prism.markov.parts import Population
+from ftpmc.prism.markov.steps import can_be_halved
 from ftpmc.query.library import bound_of
 from ftpmc.query.measures import MTTF, STEADY_STATE, UNAVAILABILITY, UNRELIABILITY, Measure
 from ftpmc.query.question import Question
@@ -34,6 +35,9 @@ from ftpmc.storm.timed_client import SOLVE, SOLVE_STEPS, Bounds, StepJob, TimedA
 WHOLE_UP_TO = {"first passage": 10, "state": 5, "mean": 16}
 """Up to this many events, counting phases, one chain for everything is cheap."""
 
+HALVED_FROM = 8
+"""Beyond so many bits, a model in time steps takes each in two halves if it can."""
+
 _MOST_JUMPS = 1e5
 """Rate times time, beyond which a chain is slow, so that only what needs one gets one."""
 
@@ -43,6 +47,7 @@ class _Written(NamedTuple):
     kind: str
     lead_in: bool
     recurrent: bool
+    halved: bool
 
 
 class StormSide(ByParts):
@@ -104,7 +109,9 @@ class StormSide(ByParts):
         first = measure.first_passage
         model = self._written(system, {"top": goal}, question, stop=first, done=measure == UNAVAILABILITY)
         operator = 'R{"time"}' if measure == MTTF and system.tree.step else measure.operator
-        return self._solve(model, question, operator, _path(measure, question.time, system, '"top"'))
+        return self._solve(
+            model, question, operator, _path(measure, question.time * (1 + model.halved), system, '"top"')
+        )
 
     def joint(self, system: System, outputs: Sequence[str], question: Question) -> Sequence[float] | None:
         labels = {f"out{place}" if place else "top": name for place, name in enumerate(outputs)}
@@ -116,7 +123,10 @@ class StormSide(ByParts):
             )
             precision = self._precision
             bounds = self._solve(
-                model, question, measure.operator, _path(measure, question.time, system, f"({state})")
+                model,
+                question,
+                measure.operator,
+                _path(measure, question.time * (1 + model.halved), system, f"({state})"),
             )
             if self._precision is not precision or not close(*bounds, 1e-12):
                 self._precision = precision
@@ -160,7 +170,13 @@ class StormSide(ByParts):
         on_variables = bool(question.names) or (question.form is not None and question.form.kind == "filter")
         system = system if on_variables else counted(system, observed)
         kept = observed_by(system, observed, question)
-        require_room(system, kept, question, self.limits, stop=stop, by_storm=True)
+        bounded = (
+            question.goal is not None
+            and question.time < math.inf
+            and bool(system.tree.step and system.repaired)
+        )
+        halved = bounded and bits(system, phase_types(system) or []) > HALVED_FROM and can_be_halved(system)
+        require_room(system, kept, question, self.limits, stop=stop, by_storm=True, halved=halved)
         if not on_variables:
             system, populations = with_populations(system, kept, self._context)
         if system is not whole:
@@ -175,13 +191,14 @@ class StormSide(ByParts):
             stop=stop,
             rewards=question.needs_rewards,
             free=question.mdp,
+            halved=halved,
             populations=populations,
         )
         if model.is_too_long:
             raise LimitError(
                 "the query needs one Markov chain for a part of the tree that is far too large for one."
             )
-        self._texts[key] = _Written(model.text(), model.kind, model.lead_in, bool(system.repaired))
+        self._texts[key] = _Written(model.text(), model.kind, model.lead_in, bool(system.repaired), halved)
         return self._texts[key]
 
     def _solve(

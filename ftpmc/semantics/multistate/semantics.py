@@ -5,14 +5,17 @@ from __future__ import annotations
 import sys
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 from ftpmc.errors import InputError, LimitError, Topic
+from ftpmc.limits import Limits
 from ftpmc.logic.formula import ALWAYS, DONE, Formula, holds, labels_in
+from ftpmc.model.evaluation import needs_time
 from ftpmc.model.multistate.dual import dual_level, dual_tree
 from ftpmc.model.multistate.network import FALLING, RISING
 from ftpmc.model.multistate.nodes import Level, StateEvent
 from ftpmc.model.multistate.view import boolean_view
+from ftpmc.model.quantities import Quantity, at
 from ftpmc.model.tree import FaultTree
 from ftpmc.native.multistate.engine import Test
 from ftpmc.prism.multistate.labels import Levels
@@ -21,7 +24,16 @@ from ftpmc.query.requests import Request
 from ftpmc.query.statements import Statement, quote, tokens
 from ftpmc.semantics.boolean.independent import Boolean
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.figures import LAWS, REWRITES, Evaluation, Figure, Precision, PrismModel, State
+from ftpmc.semantics.figures import (
+    LAWS,
+    REWRITES,
+    Evaluation,
+    Figure,
+    Precision,
+    PrismModel,
+    State,
+    StormPoint,
+)
 from ftpmc.semantics.multistate.storm_side import StormSide
 from ftpmc.semantics.multistate.subject import Subject
 from ftpmc.semantics.multistate.vectors import VectorFinder
@@ -29,6 +41,10 @@ from ftpmc.semantics.protocol import Allowance, Pending, Static, Triple
 from ftpmc.semantics.structure import Approximation, Importance, MinimalSets, Selection, SetKind
 from ftpmc.semantics.untimed import Untimed
 from ftpmc.synthesis import derived
+
+if TYPE_CHECKING:
+    from ftpmc.native.points import Built
+    from ftpmc.semantics.grid import Grid, Span
 
 _PUSHES = {
     RISING: "as high as",
@@ -63,7 +79,7 @@ class Multistate(Untimed):
         context.warnings[:] = [
             warning for warning in context.warnings if warning.topic is not Topic.NO_INTERVALS
         ]
-        if tree.time is not None and not any(event.law for event in tree.events):
+        if tree.time is not None and not needs_time(tree):
             context.warn("the mission time has no effect, because the states have fixed probabilities.")
 
     def level(self, top: str) -> tuple[str | None, State | None]:
@@ -163,7 +179,7 @@ class Multistate(Untimed):
         within, said = subject.distributions, []
         if within.settings:
             values = subject.engine((level.node,), False).extremes(True, subject.test(level))
-            setting = within.settings[max(range(len(values)), key=lambda at: values[at] or 0)]
+            setting = within.settings[max(range(len(values)), key=lambda place: values[place] or 0)]
             within = within.within(setting)
             said = [f'the environment is "{setting.name}"']
         trends = subject.network.trends(subject.network.outputs[level.node])
@@ -249,6 +265,10 @@ class Multistate(Untimed):
 
     def dual(self) -> FaultTree:
         tree, source = self.tree, self._subject.tree
+        if any(event.laws for event in source.events):
+            self.context.warn(
+                "the dual has the nominal probabilities, without their parameters and distributions."
+            )
         name = tree.name.removesuffix("_dual") if tree.name.endswith("_dual") else f"{tree.name}_dual"
         mirrored = dual_tree(
             replace(source, settings={"name": name, "label": tree.label, "files": tree.files})
@@ -258,9 +278,42 @@ class Multistate(Untimed):
         levels.sort(key=lambda level: (nodes.index(level.node), level.state))
         return boolean_view(mirrored, [mirrored.spell(level) for level in levels])
 
-    def varied(self, names: Collection[str]) -> NoReturn:
-        raise InputError(
-            "sweep, uncertainty and --symbolic do not take a multistate tree: it has no mask or time, and an "
-            "event's states sum to 1, so no probability can change on its own. Give the alternatives as "
-            'intervals or environments, and use "ftpmc compare".'
+    # Other numbers
+
+    def varied(self, names: Collection[str]) -> tuple[Static, list[Quantity]]:
+        from ftpmc.model.multistate.quantities import find
+
+        tree, quantities = find(self.tree, names)
+        self.context.warnings[:] = tree.warnings
+        return Multistate(tree, self.context), quantities
+
+    def shape(self, quantities: Sequence[Quantity], symbolic: bool = False) -> NoReturn:
+        raise InputError('--symbolic does not take a multistate tree. Use "ftpmc sweep".')
+
+    def diagrams(self, top: str, limits: Limits) -> Built:
+        return self._view.diagrams(top, limits)
+
+    def at_points(self, grid: Grid, top: str, span: Span, prepared: object) -> dict[str, Any]:
+        rows: list[Sequence[float | None]] = []
+        errors = {}
+        for index in range(*span):
+            self.limits.check("the sweep")
+            try:
+                point = Multistate(at(self.tree, grid.point(index)), self.context)
+            except InputError as error:
+                errors[str(len(rows))] = error.message
+                rows.append([None] * 3)
+                continue
+            value = min(1.0, point._nominal(point._subject.tops[top]))
+            rows.append([value] * 3 if point.is_certain(top) else [value, *point._extremes(top)])
+        return {"rows": rows, "errors": errors, "warnings": list(dict.fromkeys(self.context.warnings))}
+
+    def storm_at(self, tree: FaultTree, top: str) -> StormPoint:
+        point = Multistate(tree, self.context)
+        nominal, *ends = filter(None, point.triple(top, '"top"'))
+        figures = point.by_storm([nominal], False)()
+        figures += figures * 2 if point.is_certain(top) else point.by_storm(ends, False)()
+        shared = sorted({part for figure in figures for part in figure.uses})
+        return StormPoint(
+            [figure.value for figure in figures], ["storm-dtmc+mdp", "variable-elimination"], shared, ""
         )
