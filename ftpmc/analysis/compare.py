@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Unpack
 
@@ -13,7 +12,7 @@ from ftpmc.errors import LimitError, Topic
 from ftpmc.query.question import Question
 from ftpmc.runtime.turns import require_some
 from ftpmc.semantics.choice import with_choices
-from ftpmc.semantics.cross_check import Comparison, combined, cross_check
+from ftpmc.semantics.cross_check import Comparison, combined, cross_check, methods_of
 from ftpmc.semantics.protocol import Semantics, Triple
 
 Found = Mapping[Question, list[Comparison]]
@@ -63,17 +62,16 @@ def _result(
         events, key=lambda name: [-float(f"{x or 0:.10g}") for x in (events[name].dtmc, events[name].max)]
     )
     own, (node, level) = _figures(whole, found), semantics.level(top)
-    methods = dict.fromkeys(method for each in comparisons for method in each.methods[1:])
-    models = {"dtmc", "mdp"}
-    if in_time := "ctmc" in semantics.model_types:
-        models = {kind for each in comparisons for m in each.methods[:1] for kind in re.split("[-+]", m)[1:]}
+    methods = methods_of(comparisons)
+    if methods and not semantics.in_time:
+        methods = ("storm-dtmc+mdp", *methods[1:])
     return CompareResult(
         top,
         own.dtmc,
         own.min,
         own.max,
         combined(each.agree for each in comparisons),
-        ("storm-" + "+".join(sorted(models)), *methods) if methods else (),
+        methods if len(methods) > 1 or semantics.in_time else (),
         tuple(sorted({part for each in comparisons for part in each.shared})),
         {name: events[name] for name in ranked} if shares else None,
         choices,
@@ -83,7 +81,7 @@ def _result(
         level,
         semantics.tree.step,
         None if policy is None else tuple(policy),
-        in_time,
+        "ctmc" in semantics.model_types,
         **meaning_of(semantics.measure(top), semantics.tree),
     )
 

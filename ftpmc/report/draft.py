@@ -38,7 +38,7 @@ class Draft:
     def __init__(self, tree: FaultTree, limits: Limits) -> None:
         self.tree, self.limits, self.allowance = tree, limits, limits
         self.semantics = semantics_of(tree, Context(limits, tree.warnings))
-        self.resolved = self.semantics.static("report").boolean_tree() if self.has("analyze") else tree
+        self.resolved = tree if self.semantics.in_time else self.semantics.static("report").boolean_tree()
         self.warnings = dict.fromkeys(self.semantics.context.warnings)
         self.disagreements: list[tuple[str, Section, str]] = []
         self.unfinished: list[tuple[str | None, Section, str]] = []
@@ -47,9 +47,10 @@ class Draft:
         self.importance: dict[str, Mapping[str, Importance]] = {}
         self.over_mission: dict[str, SilResult] = {}
 
-    def has(self, verb: str) -> bool:
-        """Return whether a verb has a meaning for the tree."""
-        return verb not in self.semantics.lacks
+    @property
+    def has_mdp(self) -> bool:
+        """Whether the tree has an MDP beside its DTMC."""
+        return "mdp" in self.semantics.model_types
 
     @property
     def has_levels(self) -> bool:

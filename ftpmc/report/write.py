@@ -91,7 +91,7 @@ def write_report(source: Source, /, output: Path, **options: Unpack[Options]) ->
     tree = read(source, options)
     check_target(output, tree.files)
     draft = Draft(tree, limits)
-    if not draft.has("analyze") and tree.time is None:
+    if draft.semantics.in_time and tree.time is None:
         raise InputError(
             'the report of a dynamic tree needs a mission time. Give --time, or "time:" in the model.'
         )
@@ -104,7 +104,10 @@ def write_report(source: Source, /, output: Path, **options: Unpack[Options]) ->
         progress(f"report: {_TITLES[anchor]}")
         # Most parts need far less than an equal share, so each may take nearly two.
         draft.allowance = limits.share(2 / (len(parts) - done + 1))
-        fill(draft, sections[anchor])
+        if reason := draft.semantics.lacks.get(anchor):
+            sections[anchor].add(Note(reason))
+        else:
+            fill(draft, sections[anchor])
     verdicts = conclude(draft, sections["verdict"], checks)
     model.tree(draft, sections["tree"])
     data.inputs(draft, sections["data"])
@@ -143,21 +146,15 @@ def _parts(draft: Draft) -> list[Part]:
     """Return the parts that take time, in the order in which they run."""
     tree = draft.tree
 
-    def unless_meaningless(
-        verb: str, fill: Callable[[Draft, Section], None]
-    ) -> Callable[[Draft, Section], None]:
-        note = Note(f"This part has no meaning for {draft.semantics.lacks.get(verb)}")
-        return fill if draft.has(verb) else lambda _, section: section.add(note)
-
     wanted: list[tuple[bool, str, Callable[[Draft, Section], None]]] = [
         (bool(draft.periodic and tree.time), "sil", proof_tests.figures),
         (isinstance(tree.origin, Digraph), "digraph", model.digraph),
         (bool(tree.crews), "policy", policy.best),
         (True, "cut-sets", causes.cut_sets),
-        (True, "importance", unless_meaningless("analyze", causes.importance)),
+        (True, "importance", causes.importance),
         (True, "repeat", repeat.prism),
-        (True, "fmea", unless_meaningless("fmea", causes.effects)),
-        (True, "events", unless_meaningless("compare", events.per_event)),
+        (True, "fmea", causes.effects),
+        (True, "events", events.per_event),
         (bool(tree.time) and needs_time(tree), "time", over_time.curve),
         (is_uncertain(tree), "uncertainty", variants.samples),
         (has_alternatives(tree), "designs", variants.designs),

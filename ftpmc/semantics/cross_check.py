@@ -78,6 +78,15 @@ def combined(verdicts: Iterable[bool | None]) -> bool | None:
     return False if False in found else True if found == {True} else None
 
 
+def methods_of(comparisons: Iterable[Comparison]) -> tuple[str, ...]:
+    """Return the methods behind several figures, with all of Storm's types of model under one name."""
+    found = [each.methods for each in comparisons if each.methods]
+    parts = {part for first, *_ in found for part in first.removeprefix("storm-").split("+")}
+    second = dict.fromkeys(method for _, *others in found for method in others)
+    first = "+".join(sorted(parts))
+    return (first if parts == {"quadrature"} else f"storm-{first}", *second) if found else ()
+
+
 def cross_check(
     methods: Methods, questions: Iterable[Question], *, exact: bool = False, bracket: bool = False
 ) -> dict[Question, list[Comparison]]:

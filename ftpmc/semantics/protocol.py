@@ -92,7 +92,9 @@ class Semantics(Methods):
     description: ClassVar[str]
     """The meaning and the two methods, for a reviewer."""
     lacks: ClassVar[Mapping[str, str]] = {}
-    """The parts that a report leaves out, each with the kind of tree that it has no meaning for."""
+    """The parts that a report leaves out, each with the reason."""
+    in_time: ClassVar[bool] = False
+    """Whether its figures come from Markov chains in time, and not from a probability for each event."""
     checks_every_point: ClassVar[bool] = False
     """Whether ``at_points`` is a cross-check already, and costly."""
 

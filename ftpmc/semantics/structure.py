@@ -22,7 +22,8 @@ def remarks_on(approximation: str | None) -> list[Notice]:
     """Return the warning that goes with sets which are not the model's own."""
     remark = (
         f"the sets are those of a {approximation}, which ignores order, dormancy and repair. Every failure has the "
-        "events of one of its cut sets, but they need not suffice, and their probabilities are upper bounds."
+        "events of one of its cut sets, but they need not suffice, and an event that is in none can still matter. "
+        "A cut set's probability is an upper bound."
     )
     return [Notice(remark)] if approximation else []
 

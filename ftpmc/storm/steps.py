@@ -18,6 +18,7 @@ from ftpmc.storm.timed_chains import row_of
 from ftpmc.storm.timed_client import StepJob
 
 _EXACT_UP_TO = 150
+_MOST_POLICIES = 60
 
 
 def solve(job: StepJob) -> Answer:
@@ -49,9 +50,16 @@ def _start(model: Any, lead_in: bool) -> dict[int, float]:
     return row_of(matrix, matrix.get_row_group_start(initial)) if lead_in else {initial: 1.0}
 
 
+def _direct() -> Any:
+    """Return settings for direct solvers. In floats, policy iteration can swap two equally good choices for ever."""
+    settings = environments.exact()
+    settings.solver().min_max().maximal_number_of_iterations = _MOST_POLICIES
+    return settings
+
+
 def _value(job: StepJob, program: Any, model: Any, checked: Any) -> float | bool:
     start = _start(model, job.lead_in)
-    direct = environments.exact() if model.nr_states <= stiff.DIRECT_UP_TO else stiff.iterating()
+    direct = _direct() if model.nr_states <= stiff.DIRECT_UP_TO else stiff.iterating()
     if job.operator is None:
         result = stormpy.model_checking(model, checked, environment=direct)
         return all(result[state] for state in start)

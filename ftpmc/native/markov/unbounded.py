@@ -8,7 +8,7 @@ iteration on top of that.
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +25,13 @@ from ftpmc.query.question import Extreme
 
 _GAIN = 1e-11
 """By how much, relative to its terms, a choice must be better to replace another."""
+
+
+class _Difference(NamedTuple):
+    """Numbers as differences of two that are not negative, whose sum tells how much of each is rounding."""
+
+    plus: Array
+    minus: Array
 
 
 class Unbounded:
@@ -126,16 +133,19 @@ class Unbounded:
         rest = unknown.copy()
         rest[pivot] = False
         while True:
+            self._limits.check(ACTIVITY)
             rows = self._weights[policy]
             gained, lost = reward[policy] + rows @ values, rows @ (~unknown).astype(float)
             back = rows[:, [pivot]].toarray().ravel()
             columns = np.column_stack([gained, lost, back])
             runs = solve(rows[rest][:, rest], (lost + back)[rest], columns[rest], self._limits)
             cycle = columns[pivot] + (rows[[pivot]][:, rest] @ runs)[0]
-            found, differences = values.copy(), values - (own := cycle[0] / cycle[1])
+            found, own = values.copy(), cycle[0] / cycle[1]
             found[pivot], found[rest] = own, runs[:, 0] + runs[:, 2] * own
-            differences[pivot], differences[rest] = 0, runs[:, 0] - runs[:, 1] * own
-            better = self._improved(policy, differences, reward, unknown[self._owner] & allowed, extreme)
+            differences = _Difference(values.copy(), np.where(unknown, 0.0, own))
+            differences.plus[rest], differences.minus[rest] = runs[:, 0], runs[:, 1] * own
+            rewards = _Difference(reward, np.zeros_like(reward))
+            better = self._improved(policy, differences, rewards, unknown[self._owner] & allowed, extreme)
             if better is None:
                 return found
             policy = better
@@ -145,6 +155,7 @@ class Unbounded:
         policy, takes = self._chain.first, (~self._chain.instant[self._owner]).astype(float)
         members = np.flatnonzero(states)
         while True:
+            self._limits.check(ACTIVITY)
             rows = self._weights[policy[members]][:, members]
             labels, closed = _closed_classes(rows)
             if closed.sum() > 1:
@@ -156,22 +167,24 @@ class Unbounded:
                 rows[rest][:, rest], rows[rest][:, [pivot]].toarray().ravel(), columns[rest], self._limits
             )
             earned, taken = columns[pivot] + (rows[[pivot]][:, rest] @ runs)[0]
-            mean, bias = float(earned / taken), np.zeros(len(states))
-            bias[members[rest]] = runs[:, 0] - mean * runs[:, 1]
-            better = self._improved(policy, bias, reward - mean * takes, states[self._owner], extreme)
+            mean, bias = float(earned / taken), _Difference(np.zeros(len(states)), np.zeros(len(states)))
+            bias.plus[members[rest]], bias.minus[members[rest]] = runs[:, 0], mean * runs[:, 1]
+            rewards = _Difference(reward, mean * takes)
+            better = self._improved(policy, bias, rewards, states[self._owner], extreme)
             if better is None:
                 return mean
             policy = better
 
     def _improved(
-        self, policy: Indices, values: Array, reward: Array, allowed: Mask, extreme: Extreme
+        self, policy: Indices, values: _Difference, reward: _Difference, allowed: Mask, extreme: Extreme
     ) -> Indices | None:
         """Return a policy with the best allowed choice wherever that is clearly better, or ``None`` if none is."""
         if not self._chain.has_choices:
             return None
-        own = self._weights.sum(axis=1) * values[self._owner]
-        gain = (reward + self._weights @ values - own) * (-1 if extreme == "min" else 1)
-        terms = abs(reward) + self._weights @ abs(values) + abs(own)
+        exits = self._weights.sum(axis=1)
+        plus = reward.plus + self._weights @ values.plus + exits * values.minus[self._owner]
+        minus = reward.minus + self._weights @ values.minus + exits * values.plus[self._owner]
+        gain, terms = minus - plus if extreme == "min" else plus - minus, plus + minus
         current = policy[self._owner]
         gain = np.where(allowed, gain - gain[current] - _GAIN * (terms + terms[current]), 0)
         choices = np.flatnonzero((gain > 0) & (gain == self._chain.best(gain, "max")[self._owner]))

@@ -36,7 +36,7 @@ class Verdict:
 def examine(draft: Draft, section: Section) -> Checks:
     """Ask the native engine alone, so that there is a figure if Storm does not finish, and then both engines."""
     checks: list[CheckResult] = []
-    if not draft.has("analyze"):
+    if draft.semantics.in_time:
         checks += draft.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
     else:
         with draft.within(0.4):
@@ -44,6 +44,7 @@ def examine(draft: Draft, section: Section) -> Checks:
             draft.native = {result.top: result for result in found}
         with draft.within(0.6):
             checks += draft.ask(section, lambda tree, limits: check(tree, **limits), essential=True)
+    if draft.has_mdp:
         checks += draft.ask(section, lambda tree, limits: check(tree, model="mdp", **limits))
     by_top: dict[str, list[CheckResult]] = {top: [] for top in draft.tree.roots}
     for result in checks:
@@ -138,7 +139,7 @@ def _verdict(draft: Draft, section: Section, top: str, checks: Sequence[CheckRes
 
 def _card(draft: Draft, top: str, found: Verdict, checks: Sequence[CheckResult]) -> Card:
     native = draft.native.get(top)
-    ends = (("MDP min", found.min), ("MDP max", found.max)) if draft.has("compare") else ()
+    ends = (("MDP min", found.min), ("MDP max", found.max)) if draft.has_mdp else ()
     pairs = [
         (name, f"{x:.6g}")
         for name, x in (*ends, ("Frequency (native only)", native and native.frequency))
@@ -172,10 +173,10 @@ def _headline(draft: Draft, top: str, found: Verdict) -> tuple[str, str]:
     native, words = draft.native.get(top), meaning_of(draft.semantics.measure(top), draft.tree)["meaning"]
     meaning = words[0].upper() + words[1:]
     if found.probability is not None:
-        return f"{found.probability:.6g}", f"{meaning} (DTMC)" if draft.has("compare") else meaning
+        return f"{found.probability:.6g}", f"{meaning} (DTMC)" if draft.has_mdp else meaning
     if found.agree is False:
         return "In doubt", "The table below has both answers"
-    if not draft.has("compare") and found.min is not None and found.max is not None:
+    if not draft.has_mdp and found.min is not None and found.max is not None:
         return f"{found.min:.6g} to {found.max:.6g}", f"{meaning}, by the order of simultaneous failures"
     if native is None:
         return "Not found", "A limit was reached first"

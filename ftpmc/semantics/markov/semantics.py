@@ -18,7 +18,7 @@ from ftpmc.query.question import EXTREMES, ModelType, Question
 from ftpmc.query.requests import Named
 from ftpmc.query.statements import Statement
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.cross_check import close, combined, cross_check
+from ftpmc.semantics.cross_check import close, combined, cross_check, methods_of
 from ftpmc.semantics.figures import Evaluation, PrismModel
 from ftpmc.semantics.grid import Grid, Span
 from ftpmc.semantics.markov.checking import Checking, mixed
@@ -35,11 +35,6 @@ _TIMES = 25
 _TRIAL = 16
 """The samples that tell which events are drawn alike."""
 
-_ORDER_MATTERS = (
-    "a dynamic tree, in which the order of failures matters and not only which events occur. "
-    "For a top event that is static, use --top."
-)
-
 
 class Markov(Checking):
     """Every verb gives the unreliability. A ``step`` of the tree has no effect here."""
@@ -49,7 +44,12 @@ class Markov(Checking):
         "Storm checks continuous-time PRISM models of the tree. The second method does not see them: it is "
         "ftpmc's own Markov engine, which builds its states from the tree, or a BDD for a static top event."
     )
-    lacks: ClassVar[Mapping[str, str]] = dict.fromkeys(("analyze", "compare"), _ORDER_MATTERS)
+    lacks: ClassVar[Mapping[str, str]] = {
+        "importance": "This part has no meaning for a dynamic tree, in which the order of failures matters and not "
+        "only which events occur. For a top event that is static, use --top.",
+        "events": 'Each event of a dynamic tree needs a chain of its own. "ftpmc compare --events" ranks them.',
+    }
+    in_time = True
     checks_every_point = True
 
     def __init__(self, tree: FaultTree, context: Context) -> None:
@@ -191,5 +191,5 @@ class Markov(Checking):
                 run["limits"][str(index)] = str(limit)
             else:
                 shared = sorted({part for end in every for part in end.shared})
-                run["checks"][str(index)] = combined(end.agree for end in every), every[0].methods, shared
+                run["checks"][str(index)] = combined(end.agree for end in every), methods_of(every), shared
         return run | {"warnings": list(dict.fromkeys(self.context.warnings))}

@@ -66,7 +66,7 @@ class Multistate(Untimed):
         "and the native engine sums over the states."
     )
     lacks: ClassVar[Mapping[str, str]] = {
-        "fmea": "a multistate tree, whose events have states in place of failure modes."
+        "fmea": "This part has no meaning for a multistate tree, whose events have states in place of failure modes."
     }
 
     def __init__(self, tree: FaultTree, context: Context) -> None:
