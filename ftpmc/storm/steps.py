@@ -92,8 +92,13 @@ def _under_best_policy(model: Any, checked: Any, settings: Any) -> Any:
 
 
 def _long_run(job: StepJob, program: Any, model: Any, checked: Any, settings: Any) -> float:
-    """On an MDP Storm iterates to six digits. That finds the policy, whose own chain then gives the rest."""
-    chain = _under_best_policy(model, checked, solver.environment("float"))
+    """On an MDP Storm iterates to six digits. That finds the policy, whose own chain then gives the rest.
+
+    The search is not in the sound mode, which can get stuck on the way into the closed classes.
+    """
+    search = environments.Environment()
+    search.solver().min_max().precision = stormpy.Rational("1/10000000000")
+    chain = _under_best_policy(model, checked, search)
     plain = solver.parse_query(f"{job.operator}=? [{job.body}]", program)
     value = stiff.at_start(chain, plain, settings, _start(chain, job.lead_in))
     if value and value * stiff.MOST_LOSS < 1 and model.nr_states <= _EXACT_UP_TO and chain is model:

@@ -10,6 +10,7 @@ from math import exp, inf, prod
 
 import numpy as np
 from scipy.linalg import expm
+from scipy.sparse import dok_array
 
 from ftpmc.model.evaluation import evaluate
 
@@ -59,11 +60,12 @@ class Reference:
         self.number = {state: number for number, state in enumerate(self.states)}
         self.owner = np.array([self.number[state] for state in self.states for _ in self.rows[state]])
         self.first = np.searchsorted(self.owner, range(len(self.states)))
-        self.matrix = np.zeros((len(self.owner), len(self.states)))
         choices = [choice for state in self.states for choice in self.rows[state]]
+        matrix = dok_array((len(choices), len(self.states)))
         for place, (row, *_) in enumerate(choices):
             for target, weight in row.items():
-                self.matrix[place, self.number[target]] = weight
+                matrix[place, self.number[target]] = weight
+        self.matrix = matrix.tocsr() if self.step else matrix.toarray()
         self.repairs = np.array([repairs for _, repairs, _ in choices])
 
     # Figures. ``end`` is "min", "max", or None for the listed priority.

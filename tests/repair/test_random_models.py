@@ -21,7 +21,8 @@ pytestmark = pytest.mark.usefixtures("shared_storm")
 def assert_figures(results, expected):
     assert [result.storm for result in results] == pytest.approx(expected, rel=1e-6, abs=1e-12)
     assert [result.native for result in results] == pytest.approx(expected, rel=1e-7, abs=1e-12)
-    assert [result for result in results if not result.agree] == []
+    # A figure of 0 is not called agreed if it could be 1 minus a value near 1.
+    assert all(result.agree or result.storm < (result.precision or 0) for result in results)
 
 
 def assert_usual_measures(tree, reference, model, ends):

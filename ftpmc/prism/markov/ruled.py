@@ -58,8 +58,12 @@ class Ruled(Logic):
         return negation(disjunction(failed[:place] + failed[place + 1 :]))
 
     def stays_active(self, module: str, lingers: bool) -> tuple[str, Value] | None:
-        """A spare that has failed in service stays so until it is repaired. That only shows if a part of it ages."""
-        if self.system.kind(module) == "event" and not self.system.dependencies(module):
+        """A spare that has failed in service stays so until it is repaired.
+
+        That only shows if a part of it ages meanwhile, or in the step at whose start a test renews it.
+        """
+        system = self.system
+        if system.kind(module) == "event" and not (system.dependencies(module) or self.laws[module].tests):
             return None
         variable = self.remember(self.system.holders[module][0], "was_active", module)
         return variable, conjunction([variable, self.now.failed[module]])
