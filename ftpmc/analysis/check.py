@@ -83,9 +83,7 @@ def check(
         LimitError: no top event could be checked within the limits.
     """
     with opened(source, options) as (tree, context):
-        requests = _requests(
-            properties, [props] if isinstance(props, str | os.PathLike) else props, tree.time
-        )
+        requests = _requests(properties, [props] if isinstance(props, str | os.PathLike) else props, tree)
         encoding = require_encoding(encoding)
         if symbolic is not None:
             if encoding == "plain":
@@ -97,13 +95,15 @@ def check(
         return Results(_check(tree, context, requests, model, exact, encoding), context.warnings)
 
 
-def _requests(properties: Sequence[str], files: Sequence[Path], mission: float | None) -> list[Request]:
+def _requests(properties: Sequence[str], files: Sequence[Path], tree: FaultTree) -> list[Request]:
     for text in properties:
         if not isinstance(text, str):
             raise TypeError(f"a query is a string, not {type(text).__name__}")
-    requests = [request for text in properties for request in requests_in(text, None, mission)]
+    requests = [request for text in properties for request in requests_in(text, None, tree.time, tree.step)]
     return requests + [
-        request for text in map(read_text, files) for request in requests_in(text.content, text.file, mission)
+        request
+        for text in map(read_text, files)
+        for request in requests_in(text.content, text.file, tree.time, tree.step)
     ]
 
 

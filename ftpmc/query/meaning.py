@@ -177,7 +177,22 @@ def verbatim(syntax: Syntax, top: str, step: float | None = None) -> Question:
                 'count steps. Use one bounded operator, as in F<=100 "A" & "B".',
                 syntax.statement.location,
             )
+        if (body.kind, body.value) == ("reward", "I") and not _is_plain_instant(measure, syntax.tree):
+            raise InputError(
+                f"{syntax.statement.text} has a reward at one instant, which Storm gets wrong in continuous time. "
+                "Ask for it alone, with a number as its time.",
+                syntax.statement.location,
+            )
     return _as_written(syntax, top)
+
+
+def _is_plain_instant(measure: Node, query: Node) -> bool:
+    """Return whether a reward ``I=t`` is the whole query, for which there is a way round, or is constant."""
+    assert measure.head is not None
+    numbers = (end.kind == "number" for node in measure.walk() if node.bound for end in node.bound.ends)
+    threshold = measure.head.threshold
+    plain = measure is query and all(numbers) and (threshold is None or threshold.kind == "number")
+    return plain or measure.head.operator == 'R{"time"}'
 
 
 def _as_written(syntax: Syntax, top: str) -> Question:

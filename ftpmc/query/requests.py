@@ -38,10 +38,12 @@ class Needs(NamedTuple):
     average: bool = False
 
 
-def requests_in(text: str, file: str | None = None, mission: float | None = None) -> list[Request]:
+def requests_in(
+    text: str, file: str | None = None, mission: float | None = None, step: float | None = None
+) -> list[Request]:
     """Return the queries of a file or of one ``-p``, which can also be a property's name.
 
-    A constant ``mission`` without a value, as in a compiled file, takes the one that is given.
+    A constant ``mission`` or ``steps`` without a value, as in a compiled file, takes the one that is given.
 
     Raises:
         InputError: there is none.
@@ -49,7 +51,7 @@ def requests_in(text: str, file: str | None = None, mission: float | None = None
     named = re.fullmatch(r"\s*([a-z_]+)\s*(?:[:=](?!\?)(.*)|\((.*)\))?\s*", text, re.DOTALL)
     if file is None and named and named[1] not in _KEYWORDS:
         return [Named(named[1], (named[2] or named[3] or "").strip())]
-    if not (found := statements(text, file, mission)):
+    if not (found := statements(text, file, mission, step)):
         raise InputError(f"{file or 'a --property'} holds no query.")
     return [*found]
 

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from ftpmc.errors import InputError, Location
+from ftpmc.model.dynamic.steps import steps_in
 from ftpmc.query.measures import spell_time
 
 MOST_TOKENS = 100_000
@@ -41,25 +42,28 @@ def unquote(token: str) -> str:
     return re.sub(r'\\(["\\n])', lambda found: found[1].replace("n", "\n"), token[1:-1])
 
 
-def statements(text: str, file: str | None = None, mission: float | None = None) -> list[Statement]:
+def statements(
+    text: str, file: str | None = None, mission: float | None = None, step: float | None = None
+) -> list[Statement]:
     """Return the queries of a text. They end at a semicolon, or at the end of a line if complete.
 
-    ``mission`` is the value of an undefined constant of that name. Outside square brackets, a query's name stands
+    ``mission`` is the value of an undefined constant of that name, or with a ``step``, of ``steps``. A compiled
+    model's ``lead_in`` is 0, since the draws come before time 0 here. Outside square brackets, a query's name stands
     for that query.
     """
     earlier: dict[str, list[str]] = {}
     found: list[Statement] = []
-    definitions: dict[str, list[str]] = {}
+    definitions: dict[str, list[str]] = {"lead_in": ["0"]} if step else {}
     for line, pieces in _split(text):
         where = None if file is None else Location(file, line)
         words = [piece for piece in pieces if not piece.isspace()]
         defines = words[0] in ("const", "label", "formula")
         if defines and "=" not in words[2:4]:
-            is_mission = words[0] == "const" and words[-1] == "mission"
+            is_mission = words[0] == "const" and words[-1] == ("steps" if step else "mission")
             if not is_mission or mission is None:
                 advice = "Give --time" if is_mission else 'Give it one with "="'
                 raise InputError(f'"{" ".join(words)}" has no value. {advice}.', where)
-            definitions["mission"] = [spell_time(mission)]
+            definitions[words[-1]] = [str(steps_in(mission, step)) if step else spell_time(mission)]
             continue
         named = len(words) > 2 and words[0].startswith('"') and words[1] == ":"
         start = pieces.index("=" if defines else ":") + 1 if defines or named else 0

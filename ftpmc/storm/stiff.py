@@ -100,7 +100,7 @@ def reward_until(
 
     rows = [row_of(model.transition_matrix, state) for state in slow]
     rewards = [
-        _reward(model, operator, state) + mean(row, earned) for state, row in zip(slow, rows, strict=True)
+        reward_of(model, operator, state) + mean(row, earned) for state, row in zip(slow, rows, strict=True)
     ]
     rates = [spread(row, place) or {place: 1.0} for place, row in enumerate(rows)]
     end = len(slow)
@@ -128,7 +128,8 @@ def _exits(model: Any) -> list[float]:
     ]
 
 
-def _reward(model: Any, operator: str, state: int) -> float:
+def reward_of(model: Any, operator: str, state: int) -> float:
+    """Return what a state of a CTMC or a DTMC earns under a reward operator."""
     if operator == "T":
         return 1.0
     rewards = model.reward_models[operator.split('"')[1]]

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from functools import cached_property, lru_cache
 from typing import Any
 
 import stormpy
-from stormpy import environments
+from stormpy import datastructures, environments
 
 from ftpmc.storm import solver, stiff
 from ftpmc.storm.timed_chains import ExplicitCtmc
 from ftpmc.storm.timed_client import Bounds, TimedAnswer, TimedJob, starts_late
 
 _ENDS = ("min", "max")
-_INSTANT = "state_without_time"
+_INSTANT, _LEVEL = "state_without_time", "state_with_one_reward"
 _EXACT_UP_TO = 32
 
 
@@ -56,6 +57,11 @@ class _Model:
             return self._without_time(at_start[1])
         if self.has_choices:
             return self._extremes(operator, body)
+        if body == "C<=0":
+            return 0.0, 0.0
+        if instant := re.fullmatch(r"I=([-+.e\d]+)", body):
+            value = self._reward_at(operator, instant[1], settings)
+            return value, value
         checked = self._parse(operator, "", body)
         bounded = operator != "LRA" and re.search(r"\b[FGUWCI]\s*[<=>\[]", body)
         if self._recurrent and not bounded:
@@ -63,6 +69,24 @@ class _Model:
         else:
             value = self._value(self._model, checked, settings)
         return value, value
+
+    def _reward_at(self, operator: str, time: str, settings: Any) -> float:
+        """Sum over the values that the reward takes. Storm's own method lets the time pass anew for each refinement."""
+        model, levels = self._model, defaultdict(list)
+        for state in range(model.nr_states):
+            levels[stiff.reward_of(model, operator, state)].append(state)
+        levels.pop(0.0, None)
+        if not model.labeling.contains_label(_LEVEL):
+            model.labeling.add_label(_LEVEL)
+        total = 0.0
+        for reward, states in levels.items():
+            model.labeling.set_states(_LEVEL, datastructures.BitVector(model.nr_states, states))
+            if float(time):
+                query = stormpy.parse_property(f'P=? [F[{time},{time}] "{_LEVEL}"]')
+                total += reward * self._value(model, query, settings)
+            else:
+                total += reward * sum(self._initial.get(state, 0.0) for state in states)
+        return total
 
     def _extremes(self, operator: str, body: str) -> Bounds:
         settings = solver.environment("float")

@@ -29,7 +29,12 @@ COMMANDS = {
     "uncertainty": ["--samples", "20"],
 }
 
-ONLY = {"dual": ["multistate"], "loops": ["digraph"], "optimize": [], "sil": ["components"]}
+ONLY = {
+    "dual": ["multistate"],
+    "loops": ["digraph"],
+    "optimize": ["components"],
+    "sil": ["components", "digraph"],
+}
 """The commands that are about something which most models do not have, with the kinds here that do."""
 
 

@@ -9,7 +9,7 @@ from ftpmc import check
 from ftpmc.model.nodes import Environment, Event, Gate
 from ftpmc.model.operators import build
 from ftpmc.model.tree import FaultTree
-from ftpmc.semantics.markov import chains
+from ftpmc.semantics.markov import storm_side
 from tests.dynamic.trees import forest, rated, tree
 
 A, B, T = 0.7, 0.4, 1.0
@@ -89,12 +89,6 @@ CASES = {
         1.5 * cdf(1e-7) ** 2,
     ),
 }
-UNCHECKED = {
-    "cold_erlang_spare",
-    "held_back_dependency",
-    "exclusive_tie",
-    "first_failure_through_a_negation",
-}
 
 
 @pytest.fixture(scope="module")
@@ -106,7 +100,7 @@ def results():
 @pytest.mark.parametrize("name", CASES)
 def test_unreliability_is_the_closed_form(results, name):
     assert results[name].storm == pytest.approx(CASES[name][1], rel=1e-9, abs=0)
-    assert results[name].agree is (None if name in UNCHECKED else True)
+    assert results[name].agree
 
 
 def test_mean_time_is_the_sum_of_the_stages_or_infinite():
@@ -118,7 +112,7 @@ def test_mean_time_is_the_sum_of_the_stages_or_infinite():
 
 
 def test_mean_time_by_modules_is_the_integral_of_the_reliability(monkeypatch):
-    monkeypatch.setitem(chains.WHOLE_UP_TO, "mean", 0)
+    monkeypatch.setitem(storm_side.WHOLE_UP_TO, "mean", 0)
     events = {"a": A, "b": (A, 0), "c": B, "d": Event("d", 0.25)}
     finite, never = check(
         tree(events, top="or s c d", s="spare a b", both="and s d", tops=["top", "both"]), "mttf"
@@ -130,7 +124,7 @@ def test_mean_time_by_modules_is_the_integral_of_the_reliability(monkeypatch):
 @pytest.mark.parametrize("whole", [True, False])
 def test_repair_separates_unreliability_from_unavailability(monkeypatch, whole):
     if not whole:
-        monkeypatch.setattr(chains, "WHOLE_UP_TO", dict.fromkeys(chains.WHOLE_UP_TO, 0))
+        monkeypatch.setattr(storm_side, "WHOLE_UP_TO", dict.fromkeys(storm_side.WHOLE_UP_TO, 0))
     rate, repair, time = 1e-7, 0.5, 30.0
     pair = tree({name: rated(name, rate, repair_rate=repair) for name in "ab"}, top="and a b")
     queries = "unreliability", "unavailability", "steady_state", "mttf"
@@ -143,7 +137,12 @@ def test_repair_separates_unreliability_from_unavailability(monkeypatch, whole):
     assert first.storm == pytest.approx(
         2 * rate * down * (time + expm1(-repair * time) / repair), rel=1e-4, abs=0
     )
-    assert [result.second_opinion for result in (first, now, steady, mean)] == [None, "bdd", "bdd", None]
+    assert [result.second_opinion for result in (first, now, steady, mean)] == [
+        "markov",
+        "bdd",
+        "bdd",
+        "markov",
+    ]
     assert now.agree and steady.agree
 
 
@@ -159,7 +158,7 @@ def test_mean_time_of_a_large_repaired_system_is_that_of_its_birth_death_chain()
 
 
 def test_repaired_event_under_an_or_counts_by_its_first_failure(monkeypatch):
-    monkeypatch.setitem(chains.WHOLE_UP_TO, "first passage", 0)
+    monkeypatch.setitem(storm_side.WHOLE_UP_TO, "first passage", 0)
     mixed = tree({**PAIR, "r": rated("r", 0.2, repair_rate=3.0)}, top="or p r", p="pand a b")
     first, now = check(mixed, "unreliability", "unavailability", time=T)
     assert first.storm == pytest.approx(1 - (1 - PAND) * exp(-0.2 * T))

@@ -16,7 +16,7 @@ from ftpmc.model.nodes import CommonCause, Environment, Event, Gate
 from ftpmc.model.operators import build
 from ftpmc.model.tree import FaultTree
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.markov import chains, second_method
+from ftpmc.semantics.markov import second_method, storm_side
 from tests.dynamic.trees import rated, tree
 
 PAIR = {"a": 0.5, "b": 0.25}
@@ -24,6 +24,7 @@ THREE = {**PAIR, "c": 0.1}
 WEIBULL = Event("b", law=build("weibull", None, scale=2.0, shape=3.0))
 GROUP = CommonCause("g", "beta", ("a", "b"), build("exponential", None, rate=0.1), (0.1,))
 GROUPED = FaultTree([Event("a"), Event("b")], [Gate("top", "pand", ["a", "b"])], common_causes=[GROUP])
+REPAIRED = rated("b", 1.0, repair_rate=1.0)
 SPARE = tree({"a": 0.5, "b": (0.25, 0)}, top="spare a b")
 
 
@@ -58,10 +59,23 @@ def test_a_query_on_a_dependant_outside_the_top_is_not_answered_statically():
     assert result.storm == pytest.approx(1 - exp(-0.6))
 
 
-@pytest.mark.parametrize("verb", [analyze, compare, cutsets])
-def test_static_commands_refuse_a_dynamic_tree(verb):
-    with pytest.raises(InputError, match="dynamic"):
-        verb(tree(THREE, top="and a b", d="fdep c a"), time=1)
+def test_every_verb_follows_a_dependency():
+    model, exact = tree(THREE, top="and a b", d="fdep c a"), pytest.approx((1 - exp(-0.6)) * (1 - exp(-0.25)))
+    [analyzed], [compared], [sets] = (verb(model, time=1) for verb in (analyze, compare, cutsets))
+    assert (analyzed.probability, compared.dtmc, compared.agree) == (exact, exact, True)
+    assert [sorted(each.events) for each in sets.cut_sets] == [["a", "b"], ["b", "c"]]
+    assert sets.approximation == "static over-approximation"
+
+
+def test_an_open_order_leaves_analyze_and_compare_a_range():
+    model = tree({"a": 0, "b": 0, "c": 1}, top="pand a b", d="fdep c a b")
+    [analyzed], [compared] = analyze(model, time=1), compare(model, time=1)
+    ends = None, 0, pytest.approx(1 - exp(-1))
+    assert (
+        (analyzed.probability, analyzed.min, analyzed.max)
+        == ends
+        == (compared.dtmc, compared.min, compared.max)
+    )
 
 
 @pytest.mark.parametrize("verb", [check, compile])
@@ -77,9 +91,9 @@ def test_static_commands_refuse_a_dynamic_tree(verb):
         (tree({"a": 0.5, "b": WEIBULL}, top="or a", d="fdep b a"), 'under dependency "d"'),
         (GROUPED, "common cause"),
         (tree({"a": 0.5, "b": (0.25, 1.5)}, top="spare a b"), 'dormancy of event "b" is 1.5'),
-        (tree({"a": 0.5, "b": rated("b", 1.0, repair_rate=1.0)}, top="spare a b"), '"b" is repaired'),
+        (tree({"a": 0.5, "b": REPAIRED}, top="and a b", s="seq a b"), "whose failure can be undone"),
+        (tree({"a": REPAIRED, "b": REPAIRED}, top="and a b", d="fdep a b", e="fdep b a"), "is on a cycle"),
         (tree(PAIR, top="pand a n", n="not b"), 'NOT gate "n" is under priority-AND "top"'),
-        (tree(THREE, top="or g", g="and a b", d="fdep c g"), '"g" is a gate'),
         (tree(PAIR, top="or d", d="fdep a b"), "too few inputs"),
         (tree(PAIR, top="or a b", d=("fdep a b", {"mask": 0.1})), "takes no mask"),
         (replace(SPARE, semantics="propagation"), "--semantics independent"),
@@ -130,11 +144,11 @@ def test_an_odd_dormancy_on_no_spare_is_a_warning_with_its_line(tmp_path):
             "native": pytest.approx(1 - 2 * exp(-1)),
             "agree": True,
             "states": 3,
-            "second_opinion": "stormpy.dft",
+            "second_opinion": "markov",
             "measure": "unreliability",
             "time": 1,
-            "methods": ["storm-ctmc", "stormpy.dft"],
-            "shared": ["storm-solvers"],
+            "methods": ["storm-ctmc", "markov"],
+            "shared": [],
         }
     ]
 
@@ -148,16 +162,16 @@ def test_a_spare_that_the_top_uses_too_is_in_service_with_a_warning():
 
 @pytest.mark.parametrize("model", [SPARE, tree(PAIR, top="and a b")])
 def test_an_error_of_a_few_millionths_is_a_disagreement(monkeypatch, model):
-    right = chains.Chains.measure
+    right = storm_side.StormSide.measure
 
     def wrong(*arguments):
         return tuple(value * (1 + 3e-6) for value in right(*arguments))
 
-    monkeypatch.setattr(chains.Chains, "measure", wrong)
+    monkeypatch.setattr(storm_side.StormSide, "measure", wrong)
     assert check(model, model="ctmc", time=1).disagrees
 
 
-def test_a_crash_of_stormpy_dft_leaves_the_result_not_cross_checked(monkeypatch):
+def test_a_crash_of_stormpy_dft_leaves_the_result_not_cross_checked(monkeypatch, last_resort):
     monkeypatch.setattr(second_method, "ANALYSE_DFT", "tests.dynamic.trees:abort")
     results = check(SPARE, time=1)
     assert (results[0].native, results[0].agree, results[0].second_opinion) == (None, None, None)
@@ -198,7 +212,7 @@ def test_a_markov_automaton_says_what_it_is():
     assert "Pmin=?" in results[0].properties
 
 
-def test_a_second_opinion_that_ran_out_of_time_is_not_asked_at_other_times(monkeypatch):
+def test_a_second_opinion_that_ran_out_of_time_is_not_asked_at_other_times(monkeypatch, last_resort):
     asked = []
 
     def late():

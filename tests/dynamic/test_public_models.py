@@ -33,7 +33,14 @@ def storm():
 def test_unreliability_is_that_of_stormpy_dft(results, name):
     ends = list(dict.fromkeys([EXPECTED[name]["min"], EXPECTED[name]["max"]]))
     assert [result.storm for result in results[name]] == pytest.approx(ends, rel=1e-8)
-    assert all(result.agree for result in results[name])
+    assert all(result.agree and "storm-solvers" not in result.shared for result in results[name])
+
+
+@pytest.mark.parametrize(("name", "value"), expected("qcomp").items())
+def test_the_qcomp_files_are_confirmed(shared_storm, name, value):
+    [result] = check(data("qcomp", name), time=1)
+    assert result.agree and "storm-solvers" not in result.shared
+    assert value is None or result.storm == pytest.approx(value, rel=1e-7)
 
 
 @pytest.mark.parametrize("name", [n for n in EXPECTED if not n.startswith(("hecs", "all_gates"))])
@@ -60,7 +67,7 @@ def test_cardiac_assist_is_the_product_of_its_three_units():
     assert result.agree
 
 
-def test_symmetric_shared_spares_under_dependencies_are_confirmed():
+def test_symmetric_shared_spares_under_dependencies_are_confirmed(last_resort):
     """On this tree, stormpy.dft is 6% low with its symmetry reduction, and right without."""
     events = {f"{t}{x}": (0.11, 0) for t in "pq" for x in "abcs"} | {f"n{x}": 0.017 for x in "abcs"}
     gates = {f"{t}{x}_": f"spare {t}{x} {t}s" for t in "pq" for x in "abc"}

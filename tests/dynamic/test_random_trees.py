@@ -9,7 +9,7 @@ import pytest
 from ftpmc import check
 from ftpmc.formats import galileo
 from ftpmc.model.dynamic.detection import is_dynamic
-from ftpmc.semantics.markov import chains
+from ftpmc.semantics.markov import native_side, storm_side
 from tests.dynamic.reference import Reference
 from tests.dynamic.trees import forest, random_tree
 
@@ -31,11 +31,14 @@ def bounds(results, top):
     return found[0], found[-1]
 
 
-def test_plain_trees_agree_with_stormpy_dft(tmp_path):
+@pytest.mark.parametrize("second", ["markov", "stormpy.dft"])
+def test_plain_trees_agree_with_stormpy_dft(tmp_path, request, second):
+    if second == "stormpy.dft":
+        request.getfixturevalue("last_resort")
     trees = [tree for seed in range(40) if is_dynamic(tree := random_tree(seed, plain=True))]
     results = check(forest(trees), timeout=600)
     assert not results.disagrees
-    confirmed = {result.top for result in results if result.second_opinion == "stormpy.dft"}
+    confirmed = {result.top for result in results if result.second_opinion == second}
     assert len(confirmed) > 0.8 * len(trees)
     assert {result.model for result in results} == {"ctmc", "ma"}
     # Storm also reads the trees as written, so that nothing of ours picks what is relevant.
@@ -52,10 +55,11 @@ def test_plain_trees_agree_with_stormpy_dft(tmp_path):
 
 @pytest.mark.parametrize(("whole", "first"), [(True, 100), (False, 200)])
 def test_all_trees_agree_with_brute_force(monkeypatch, whole, first):
-    monkeypatch.setattr(chains.Chains, "_is_small", lambda *_: whole)
+    for side in (storm_side.StormSide, native_side.NativeSide):
+        monkeypatch.setattr(side, "is_small", lambda *_: whole)
     trees = [tree for seed in range(first, first + 30) if len((tree := random_tree(seed, 4)).events) <= 5]
     results = check(forest(trees), model="ctmc", timeout=600)
-    assert not results.disagrees
+    assert all(result.agree for result in results)
     for tree in trees:
         expected = Reference(tree, tree.roots[0]).bounds(1.0, steps=20)
         assert bounds(results, tree.roots[0]) == pytest.approx(expected, rel=2e-4, abs=1e-9), tree.roots

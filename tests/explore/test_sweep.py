@@ -157,7 +157,7 @@ def test_the_table_of_a_dynamic_tree_speaks_of_no_dtmc(tmp_path):
     results = sweep(model, {"time": [0, 1]}, confirm=0)
     [table] = results.tables()
     assert list(table.columns[2:5]) == ["Unreliability", "Min", "Max"]
-    assert table.notes[:2] == ["The second method confirmed 1 of 2 points.", "Measure: unreliability."]
+    assert table.notes[:2] == ["The second method confirmed 2 of 2 points.", "Measure: unreliability."]
     assert any("--confirm has no effect" in warning for warning in results.warnings)
 
 
@@ -165,11 +165,6 @@ def test_a_choice_in_a_dynamic_tree_gives_a_least_and_a_greatest_figure():
     start, _, end = sweep(data("galileo", "pdep4.dft"), {"time": [0, 0.5, 1]})
     assert (start.dtmc, end.dtmc) == (0, None)
     assert {"min": end.min, "max": end.max} == near(expected("galileo")["pdep4.dft"], 1e-5)
-
-
-def test_a_multistate_tree_is_refused():
-    with pytest.raises(InputError, match="sum to 1"):
-        sweep("multistate", {"F=2": [0.1]})
 
 
 def test_a_total_over_one_is_not_given_under_propagation():

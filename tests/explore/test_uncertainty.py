@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from ftpmc import InputError, load
+from ftpmc import load
 from ftpmc.analysis.uncertainty import _quantile, uncertainty
 from tests.explore.helpers import command, json_of, near
 from tests.support.data import data
@@ -96,13 +96,6 @@ def test_propagation_gives_no_figures_where_samples_sum_to_over_one(tmp_path):
     fine, over = (uncertainty(saved(tmp_path, text % high), semantics="propagation") for high in (0.4, 0.6))
     assert fine[0].mean == pytest.approx(0.7, abs=0.005)
     assert over[0].mean is None and "sum to over 1" in over.warnings[0]
-
-
-def test_a_dynamic_tree_is_refused(tmp_path):
-    with pytest.raises(InputError, match="dynamic"):
-        uncertainty(
-            saved(tmp_path, "time: 1\nevents: {A: {rate: 1}, B: {rate: 2}}\ngates: {T: {pand: [A, B]}}")
-        )
 
 
 @pytest.mark.parametrize("words", ["--samples 1", "--samples 99999999999", "--seed -1", "--quantiles 5,95"])

@@ -71,7 +71,9 @@ def test_repair_and_neutral_attributes_are_read(tmp_path):
         (HEAD + '"A" lambda=1 phases=0;', "phases is 0"),
         (HEAD + '"A" prob=2;', "from 0 to 1"),
         (HEAD + '"A" 2of3 B C;', "has 2 inputs"),
-        (HEAD + '"A" 2insp4 B;', '"2insp4", which is not supported'),
+        ('toplevel "T";\n"T" or "A";\n"I" insp4 A;', "comes at fixed times"),
+        ('toplevel "T"; A lambda=1;\n"T" or "A";\n"I" 2insp4 A;', "needs an interval"),
+        ('toplevel "T";\n"T" or "A";\nA lambda=1 interval=1;', "no inspection lists it"),
         (HEAD + '"A prob=1;', "no closing quote"),
         (HEAD + "/* A prob=1;", 'no "*/"'),
         (HEAD + "param x;", '"param"'),
@@ -100,7 +102,6 @@ def test_the_json_that_storm_exports_is_the_same_tree(tmp_path, name):
 @pytest.mark.parametrize(
     ("event", "words"),
     [
-        ({"transient": True}, "transient"),
         ({"distribution": "lognormal"}, "lognormal"),
         ({"id": "7"}, 'no node has the id "1"'),
     ],

@@ -10,7 +10,7 @@ from ftpmc import Event, FaultTree, Gate, law, resources
 from ftpmc.logic import rewrite
 from ftpmc.model import operators
 from ftpmc.native.bdd import probability
-from ftpmc.semantics.markov import chains, quadrature
+from ftpmc.semantics.markov import quadrature, storm_side
 
 pytestmark = [pytest.mark.usefixtures("shared_storm"), pytest.mark.parametrize("count", [3, 30])]
 
@@ -92,10 +92,10 @@ def test_a_fault_in_the_rewrites_disagrees_or_is_named_as_shared(monkeypatch, co
 
 
 def test_a_fault_in_the_quadrature_disagrees(monkeypatch, count):
-    monkeypatch.setitem(chains.WHOLE_UP_TO, "mean", 2)  # or three events would get one chain
+    monkeypatch.setitem(storm_side.WHOLE_UP_TO, "mean", 2)  # or three events would get one chain
     [result] = ftpmc.check(tree_of(count), "mttf")
     assert result.storm == pytest.approx(1e4 / count)
-    assert (result.agree, result.methods) == (True, ("quadrature", "stormpy.dft"))
+    assert (result.agree, result.methods) == (True, ("quadrature", "markov"))
     right = quadrature.integrate
     monkeypatch.setattr(quadrature, "integrate", lambda *given: 1.001 * right(*given))
     assert ftpmc.check(tree_of(count), "mttf", timeout=30)[0].agree is False

@@ -36,7 +36,7 @@ def test_a_fault_in_the_constants_of_a_template(run, spoil, words):
 
 
 def test_a_fault_in_the_rewards_of_a_template(run, spoil):
-    spoil("steps/model.pm.j2", "  true : ", "  true : 0.999*")
+    spoil("steps/model.pm.j2", "{{ timed }} : ", "{{ timed }} : 0.999*")
     assert_disagrees(run, "--step", "1", "-p", "mttf")
 
 

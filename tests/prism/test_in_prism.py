@@ -10,6 +10,7 @@ from ftpmc import Event, FaultTree, Gate, law
 from tests.components import reference as components
 from tests.dynamic import trees as dynamic
 from tests.multistate import reference as multistate
+from tests.repair import trees as repair
 from tests.support import prism
 from tests.support.prism import assert_confirmed
 from tests.support.trees import COHERENT, ORDINARY, random_tree
@@ -24,8 +25,21 @@ CASES = sorted(path.stem for path in (Path(__file__).parents[2] / "case_studies"
 @pytest.mark.parametrize("model", [None, "mdp"])
 @pytest.mark.parametrize("name", CASES)
 def test_case_studies(tmp_path, name, model):
-    if name != "cardiac_assist" or model is None:
+    if name not in ("cardiac_assist", "repair_crew") or model is None:
         assert_confirmed(tmp_path, name, model=model)
+
+
+@pytest.mark.parametrize("undefined", [(), ["PumpA"]])
+@pytest.mark.parametrize("model", ["dtmc", "mdp"])
+def test_the_crew_in_steps(tmp_path, model, undefined):
+    assert_confirmed(tmp_path, "repair_crew", model=model, step=1, undefined=undefined, observe=["Fan1"])
+
+
+@pytest.mark.parametrize("model", ["ctmc", "dtmc", "mdp"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_trees_with_crews(tmp_path, seed, model):
+    tree = repair.random_tree(seed, step=None if model == "ctmc" else 0.5, dynamic=seed % 2)
+    assert_confirmed(tmp_path, tree, model=model)
 
 
 @pytest.mark.parametrize("encoding", ["plain", "compact"])

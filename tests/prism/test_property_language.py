@@ -46,19 +46,19 @@ def failed(time):
 
 
 TIMED = {
-    'P=? [F<=24*7 "top"]': (failed(168), True),
-    'P=? [G[10,100] !"top"]': (1 - failed(100), True),
-    'P=? [G=100 !"top"]': (1 - failed(100), True),
-    'P=? [G>=100 "top"]': (failed(100), None),
-    'P=? [G[10,100] "top"]': (failed(10), None),
-    'P=? [!"top" W<=100 false]': (1 - failed(100), True),
-    'P=? [!"A" W<=100 "B"]': (1 - (1 - exp(-0.2)) / 2, None),
-    'P=? ["B" R<=100 !"A"]': (1 - (1 - exp(-0.2)) / 2, None),
-    'P=? [!(!"A" U<=100 "B")]': (1 - (1 - exp(-0.2)) / 2, None),
-    'P=? [!"A" W>=0 "B"]': (0.5, None),
-    'P=? [F=100 "A" != "B"]': (2 * exp(-0.1) * (1 - exp(-0.1)), True),
-    'P=? [F<=100 "top"] / P=? [F<=100 "A"]': (1 - exp(-0.1), True),
-    'R{"time"}=? [F "top"] / 24': (1500 / 24, True),
+    'P=? [F<=24*7 "top"]': failed(168),
+    'P=? [G[10,100] !"top"]': 1 - failed(100),
+    'P=? [G=100 !"top"]': 1 - failed(100),
+    'P=? [G>=100 "top"]': failed(100),
+    'P=? [G[10,100] "top"]': failed(10),
+    'P=? [!"top" W<=100 false]': 1 - failed(100),
+    'P=? [!"A" W<=100 "B"]': 1 - (1 - exp(-0.2)) / 2,
+    'P=? ["B" R<=100 !"A"]': 1 - (1 - exp(-0.2)) / 2,
+    'P=? [!(!"A" U<=100 "B")]': 1 - (1 - exp(-0.2)) / 2,
+    'P=? [!"A" W>=0 "B"]': 0.5,
+    'P=? [F=100 "A" != "B"]': 2 * exp(-0.1) * (1 - exp(-0.1)),
+    'P=? [F<=100 "top"] / P=? [F<=100 "A"]': 1 - exp(-0.1),
+    'R{"time"}=? [F "top"] / 24': 1500 / 24,
 }
 
 
@@ -72,7 +72,7 @@ def test_a_rewritten_query_has_its_figure_and_its_cross_check(query):
 @pytest.mark.parametrize("query", TIMED)
 def test_a_rewritten_query_in_time_has_its_figure(query):
     [result] = ftpmc.check(RATES, query)
-    assert (result.storm, result.agree) == (pytest.approx(TIMED[query][0], rel=1e-6), TIMED[query][1])
+    assert (result.storm, result.agree) == (pytest.approx(TIMED[query], rel=1e-6), True)
 
 
 @prism.needs_prism
@@ -150,7 +150,7 @@ def test_terms_take_extremes_levels_and_the_names_of_earlier_queries():
         ('P=? [F "top" {"init"}]', "filter in braces"),
         ('filter(argmin, P=? [F "top"])', 'the filter "argmin"'),
         ('P=? [F<=sin(3) "top"]', 'calls "sin"'),
-        ('R{"cost"}=? [F "top"]', 'the only one is "time"'),
+        ('R{"cost"}=? [F "top"]', 'there are only "time"'),
         ('P=? [F 1 - P=? [F "top"] > 0.5]', "inside a path"),
         ('Pmax=? [F "top"] - P=? [F "top"]', "Say which"),
         ('P=? [F "top"] / P=? [F false]', "divides by zero"),

@@ -20,6 +20,15 @@ CORRECTED = {
 }
 """The commands whose released result was wrong, each with the start of the keys that have other values now."""
 
+SECOND_OPINION = ("check cardiac_assist", "check cardiac_assist -p threshold:0.01")
+"""The key names whichever method confirmed the figure, and here that is the native Markov engine."""
+
+NO_LONGER_REFUSED = {
+    *(f"{verb} cardiac_assist" for verb in ("analyze", "batch analyze", "compare", "cutsets", "fmea")),
+    "analyze cardiac_assist --importance --approximations",
+    *(f"uncertainty {case} --samples 100" for case in ("cardiac_assist", "generators", "multistate")),
+}
+
 
 def without(value, start):
     if not isinstance(value, dict | list):
@@ -46,7 +55,10 @@ def assert_kept(released, now, where="output"):
 
 @pytest.mark.parametrize("command", RELEASE["runs"])
 def test_a_command_keeps_its_exit_status_and_its_json(command):
-    wrong = CORRECTED.get(command, ())
+    if command in NO_LONGER_REFUSED:
+        assert (RELEASE["runs"][command]["status"], run(command)["status"]) == (2, 0)
+        return
+    wrong = "second_opinion" if command in SECOND_OPINION else CORRECTED.get(command, ())
     assert_kept(without(RELEASE["runs"][command], wrong), without(run(command), wrong))
 
 

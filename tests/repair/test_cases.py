@@ -8,7 +8,20 @@ import pytest
 from pytest import approx
 from scipy.linalg import expm
 
-from ftpmc import Crew, Event, FaultTree, Gate, Inspection, analyze, check, compare, law, load
+from ftpmc import (
+    Crew,
+    Event,
+    FaultTree,
+    Gate,
+    InputError,
+    Inspection,
+    analyze,
+    check,
+    compare,
+    compile,
+    law,
+    load,
+)
 from tests.dynamic.trees import rated, tree
 
 pytestmark = pytest.mark.usefixtures("shared_storm")
@@ -43,7 +56,7 @@ def test_steady_state_and_until_of_the_case_study():
 
 def test_the_dtmc_approaches_the_ctmc_as_the_step_shrinks():
     errors = [agreed("repair_crew", step=step)[0] - 0.3546994305 for step in (1, 0.1, 0.01)]
-    assert [errors[0] / errors[1], errors[1] / errors[2]] == approx([10, 10], rel=0.25)
+    assert errors[0] > 9 * errors[1] > 81 * errors[2] > 0
 
 
 def test_compare_picks_a_step_says_which_and_prints_rules(run):
@@ -83,6 +96,13 @@ def test_the_rewards_of_one_unit():
     downtime = down * (100 - (1 - exp(-100 * (RATE + REPAIR))) / (RATE + REPAIR))
     found = agreed(alone, 'R{"downtime"}=? [C<=100]', 'R{"repairs"}=? [C<=100]')
     assert found == approx([downtime, downtime * REPAIR], rel=1e-8)
+    now = down * (1 - exp(-10 * (RATE + REPAIR)))
+    found = agreed(
+        alone, 'R{"downtime"}=? [I=10]', 'R{"repairs"}=? [I=2*5]', 'R{"repairs"}=? [I=0]', "R=? [I=1]"
+    )
+    assert found == approx([now, now * REPAIR, 0, 1], rel=1e-8)
+    with pytest.raises(InputError, match="Storm gets wrong"):
+        check(alone, 'filter(max, R{"downtime"}=? [I=10], "init")')
 
 
 def test_with_a_step_two_tested_channels_must_fail_within_one_interval():
@@ -111,3 +131,13 @@ def test_an_inspection_renews_what_has_passed_its_threshold(model, run):
     galileo = model("toplevel T; T or A; I 2insp4 A; A lambda=0.5 phases=3 interval=2;", "t.dft")
     assert run("convert", galileo, "-o", "t.yaml").status == 0
     assert agreed(galileo, time=10) + agreed("t.yaml", time=10) == approx([expected] * 2)
+
+
+@pytest.mark.parametrize("time", [None, 6])
+def test_a_compiled_properties_file_asks_check_the_same(tmp_path, time):
+    """The compiled model spends its first step on the draw of time 0, and ``check`` does not."""
+    alone = replace(tree({"A": rated("A", 0.1, repair_rate=0.5, on_demand=0.2)}, top="or A"), step=0.5)
+    [compiled] = compile(alone, tmp_path / "m.pm", time=time)
+    assert "+lead_in" in compiled.properties
+    found = agreed(alone, props=compiled.properties_file, time=6)
+    assert found[0] == approx(1 - 0.8 * exp(-0.6))

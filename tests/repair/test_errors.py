@@ -20,7 +20,7 @@ crews:
 @pytest.mark.parametrize(
     ("crews", "line", "said"),
     [
-        ("  M: {repairs: [A, Bb]}", 9, '"Bb", which is not defined'),
+        ("  M: {repairs: [A, Bb]}", 9, '"Bb", which is not a basic event'),
         ("  M: {repairs: [A, C]}", 9, 'repairs "C", which cannot be repaired'),
         ("  M: {repairs: [A, T]}", 9, '"T"'),
         ("  M: {repairs: [A, A]}", 9, 'lists "A" twice'),
@@ -83,4 +83,4 @@ def test_our_formats_keep_crews_and_the_step(run, suffix):
 @pytest.mark.parametrize("suffix", ["xml", "dft"])
 def test_other_formats_do_not_drop_a_crew(run, tmp_path, suffix):
     done = run("convert", "repair_crew", "-o", f"t.{suffix}")
-    assert done.status == 2 and "Mechanics" in done.err and not (tmp_path / f"t.{suffix}").exists()
+    assert done.status == 2 and "cannot hold crews" in done.err and not (tmp_path / f"t.{suffix}").exists()

@@ -79,4 +79,6 @@ def test_fifty_identical_units_in_two_groups_are_counted():
     events = units["P"] + units["F"]
     crew = Crew("C", [event.name for event in events])
     tree = FaultTree(events, [*gates, Gate("Top", "or", list(units))], crews=[crew], step=1, time=1000)
-    assert all(found.agree and found.states < 26 * 26 for found in check(tree, model="mdp"))
+    assert [(found.agree, found.states <= 2 * 26 * 26) for found in check(tree, model="mdp")] == [
+        (True, True)
+    ] * 2

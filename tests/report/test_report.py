@@ -246,8 +246,18 @@ def test_a_dynamic_tree_has_its_curve_and_says_what_has_no_meaning(tmp_path):
     erlang = {f"{t:g}": 1 - math.exp(-t / 2) * (1 + t / 2) for t in (0.4 * step for step in range(11))}
     assert page.results[0].agree and page.results[0].probability == pytest.approx(erlang["4"])
     assert page.column("time", "Time", "Unreliability") == pytest.approx(erlang)
-    assert all("no meaning" in page.text[part] for part in ("events", "cut-sets", "importance", "fmea"))
+    assert "no meaning" in page.text["importance"] and "compare --events" in page.text["events"]
+    assert all("over-approximation" in page.text[part] for part in ("cut-sets", "fmea"))
     assert "\nctmc\n" in page.text["repeat"] and not page.results.unfinished
+
+
+@pytest.mark.parametrize("step", [None, 1])
+def test_a_tree_with_a_crew_has_its_best_policy(tmp_path, step):
+    page = reported(tmp_path, "repair_crew", step=step)
+    assert "with PumpA and Fan1 down, repair PumpA first" in page.text["policy"]
+    [result] = page.results
+    expected = (0.3549491940, 0.2899878160, 0.4196807690) if step else (0.3546994305, None, None)
+    assert (result.probability, result.min, result.max) == pytest.approx(expected) and result.agree
 
 
 def test_an_open_order_of_failures_gives_a_range_and_no_single_figure(tmp_path):
@@ -263,6 +273,7 @@ def test_an_open_order_of_failures_gives_a_range_and_no_single_figure(tmp_path):
 def test_the_start_of_a_dynamic_curve_gets_no_warning_and_its_end_is_needed(tmp_path):
     model = tmp_path / "order.yaml"
     model.write_text("events: {A: {rate: 1}, B: {rate: 2}}\ngates: {T: {pand: [A, B]}}")
-    assert ftpmc.write_report(model, tmp_path / "order.html", time=1).warnings == ()
+    [warning] = ftpmc.write_report(model, tmp_path / "order.html", time=1).warnings
+    assert "over-approximation" in warning
     with pytest.raises(ftpmc.InputError, match="report of a dynamic tree needs a mission time"):
         ftpmc.write_report(model, tmp_path / "order.html")

@@ -33,7 +33,7 @@ def solve(weights: Any, leak: Array, known: Array, limits: Limits) -> Array:
     """Return x for each column b of ``known``. From every state, some leak must be reachable.
 
     >>> swap = sparse.csr_array([[0, 1e-9], [1.0, 0]])
-    >>> float(solve(swap, np.array([0, 1e-9]), np.ones((2, 1)), Limits())[0, 0])
+    >>> print(f"{solve(swap, np.array([0, 1e-9]), np.ones((2, 1)), Limits())[0, 0]:.14g}")
     1.000000002e+18
     """
     eliminated = []

@@ -92,7 +92,9 @@ def add_commands(elements: Elements, running: Value, free: bool, halved: bool) -
         for gate in system.gates():
             elements.all[gate.name].commands += _remembering(elements, gate, action)
         if (repaired := total(units.completed(name, work.get(name)) for name in elements.laws)) != 0:
-            schedule.repairs.append((action, True, repaired))
+            # In a DTMC it is a reward of the state, since PRISM's explicit engine takes no other there.
+            when = (action, True) if free else ("", conjunction([schedule.between, running]))
+            schedule.repairs.append((*when, repaired))
     if running is not True:
         schedule.commands.append(
             Command("", conjunction([schedule.between, negation(running)]), [(None, {})])
