@@ -1,7 +1,8 @@
-"""``check --time 1`` on Storm's Galileo files, beside Storm's own analysis of dynamic fault trees.
+"""``check --time 1`` on Storm's Galileo files and on QComp's, beside Storm's own analysis of dynamic fault trees.
 
-Targets: every file within 60 s, and at most 3 times the time of stormpy.dft where that takes over a second.
-Times are of whole processes. Ours includes the cross-check, for which stormpy.dft runs by modules.
+Targets: every Galileo file within 60 s, and at most 3 times the time of stormpy.dft where that takes over a second.
+Every QComp file with a known value within 10 s and 2 GB, and the others within 60 s.
+Times are of whole processes. Ours includes the cross-check.
 """
 
 from __future__ import annotations
@@ -10,6 +11,9 @@ import argparse
 import json
 import math
 import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from measure import data, ftpmc, heading, measure, row
 
@@ -20,6 +24,7 @@ settings.analysis_environment.use_modularisation = sys.argv[2] == "modules"
 tree = dft.prepare_for_analysis(dft.load_dft_galileo_file(sys.argv[1]))
 dft.analyze_dft(tree, stormpy.parse_properties('Pmax=? [F<=1 "failed"]'), environment=settings)
 """
+PEER_SECONDS = 60
 
 
 def main() -> None:
@@ -28,26 +33,42 @@ def main() -> None:
     parser.add_argument("files", nargs="*", help="default: all")
     parser.add_argument("--repeat", type=int, default=3)
     arguments = parser.parse_args()
-    expected = json.loads(data("galileo", "expected.json").read_text())
-    heading("File", "Right", "States", "ftpmc, s", "stormpy.dft, s", "Ratio", "By modules, s", "Ratio")
-    for name in arguments.files or expected:
-        path = data("galileo", name)
-        ours = ftpmc("check", path, "--time", 1, "--model", "ctmc", repeat=arguments.repeat)
-        found = ours.results
-        right = bool(found) and all(
-            result["agree"] and math.isclose(result["storm"], expected[name][end], rel_tol=1e-6)
-            for result, end in ((found[0], "min"), (found[-1], "max"))
-        )
-        cells: list[object] = [
-            name,
-            "yes" if right else "NO",
-            found[0]["states"] if found else "-",
-            ours.seconds,
-        ]
-        for mode in ("default", "modules"):
-            peer = measure([sys.executable, "-c", PEER, path, mode], repeat=arguments.repeat)
-            cells += [peer.seconds, ours.seconds / peer.seconds] if peer.status == 0 else ["failed", "-"]
-        row(cells)
+    for folder, modes in (("galileo", ["default", "modules"]), ("qcomp", ["modules"])):
+        peers = (cell for mode in modes for cell in (f"stormpy.dft ({mode}), s", "Ratio"))
+        heading("File", "Unreliability", "Right", "States", "ftpmc, s", "MB", *peers)
+        for name, expected in json.loads(data(folder, "expected.json").read_text()).items():
+            if name in (arguments.files or [name]):
+                row(cells_of(data(folder, name), expected, modes, arguments.repeat))
+
+
+def cells_of(path: Path, expected: Any, modes: Sequence[str], repeat: int) -> list[object]:
+    """Return a file's row. ``expected`` is a figure, its ``min`` and ``max``, or ``None`` if it is not known."""
+    ours = ftpmc("check", path, "--time", 1, "--model", "ctmc", repeat=repeat)
+    if not (found := ours.results):
+        return [path.name, "failed"]
+    ends = (expected["min"], expected["max"]) if isinstance(expected, dict) else (expected, expected)
+    right = all(
+        result["agree"] and (end is None or math.isclose(result["storm"], end, rel_tol=1e-6))
+        for result, end in zip((found[0], found[-1]), ends, strict=True)
+    )
+    verdict = "NO" if not right else "agreed" if expected is None else "yes"
+    cells = [
+        path.name,
+        f"{found[-1]['storm']:.10g}",
+        verdict,
+        found[0]["states"],
+        ours.seconds,
+        round(ours.megabytes),
+    ]
+    for mode in modes:
+        peer = measure([sys.executable, "-c", PEER, path, mode], PEER_SECONDS, repeat)
+        if peer.status == 0:
+            cells += [peer.seconds, ours.seconds / peer.seconds]
+        elif peer.status is None:
+            cells += [f"over {PEER_SECONDS}", f"< {ours.seconds / PEER_SECONDS:.2g}"]
+        else:
+            cells += ["failed", "-"]
+    return cells
 
 
 if __name__ == "__main__":
