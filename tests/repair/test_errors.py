@@ -60,18 +60,20 @@ def test_a_question_that_does_not_suit_the_step(run, model, words, said):
     assert (done.status, done.out) == (2, "") and said in done.err
 
 
-@pytest.mark.parametrize("verb", ["check", "compare", "analyze"])
-def test_a_model_that_cannot_fit_is_refused_with_its_size_and_advice(run, model, verb):
-    events = {f"U{k}": {"rate": 1e-3 * (1 + k / 30), "mttr": 10} for k in range(36)}
+@pytest.mark.parametrize(
+    ("verb", "units"), [("check", 36), ("compare", 36), ("analyze", 36), ("compare", 16)]
+)
+def test_a_model_that_cannot_fit_is_refused_with_its_size_and_advice(run, model, verb, units):
+    events = {f"U{k}": {"rate": 1e-3 * (1 + k / 30), "mttr": 10} for k in range(units)}
     tree = {
         "time": 1000,
         "events": events,
-        "gates": {"T": {"atleast": 18, "of": list(events)}},
+        "gates": {"T": {"atleast": units // 2, "of": list(events)}},
         "crews": {"M": {"size": 2, "repairs": list(events)}},
     }
     done = run(verb, model(tree))
     assert done.status == 3 and "reached" not in done.err
-    assert "36 events would have about" in done.err and "To make it smaller" in done.err
+    assert f"{units} events would have about" in done.err and "To make it smaller" in done.err
 
 
 @pytest.mark.parametrize("suffix", ["yaml", "json"])

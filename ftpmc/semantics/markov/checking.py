@@ -57,6 +57,8 @@ class Checking(Semantics):
         self.expanded = with_forced_gates(common_cause.expand(tree, split_rates=tree.step is not None))
         self.names = Names(self.expanded.nodes)
         self.second = SecondMethod(context)
+        self.runs = 1
+        """How many figures of each chain are asked for together, so that the time limit must suffice for all."""
         self._systems: dict[Hashable, System] = {}
         self._lifetimes: dict[Question, MeanLifetime | None] = {}
         self._solved: dict[Hashable, tuple[tuple[Any, Any], Figure]] = {}
@@ -172,7 +174,7 @@ class Checking(Semantics):
     def _solve(self, question: Question) -> tuple[tuple[Any, Any], Figure]:
         from ftpmc.semantics.markov.storm_side import StormSide
 
-        system, chains = self.system(question), StormSide(self.context)
+        system, chains = self.system(question), StormSide(self.context, self.runs)
         if (lifetime := self._lifetime(question)) is not None:
             figure = lifetime.by_storm()
             return (figure.value, figure.value), figure

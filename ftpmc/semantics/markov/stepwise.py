@@ -53,6 +53,11 @@ class Stepwise(Markov):
         [listed], [best, worst] = (self.questions(request, top, model) for model in self.model_types)
         return listed, best, worst
 
+    def comparison(self, top: str, events: bool) -> tuple[Triple, dict[str, Triple] | None]:
+        """The list, the best policy and the worst each take a run through all the steps."""
+        self.runs = 3
+        return super().comparison(top, events)
+
     def evaluation(self, top: str) -> Evaluation:
         found = super().evaluation(top)
         [question] = self.questions(None, top, None)

@@ -51,11 +51,14 @@ class _Written(NamedTuple):
 
 
 class StormSide(ByParts):
-    """Works out one question, and keeps account of all that is built and relied on for it."""
+    """Works out one question, and keeps account of all that is built and relied on for it.
 
-    def __init__(self, context: Context) -> None:
+    ``runs`` is the number of questions like it that are of no use without each other.
+    """
+
+    def __init__(self, context: Context, runs: int = 1) -> None:
         super().__init__(context.limits)
-        self._context = context
+        self._context, self._runs = context, runs
         self._texts: dict[object, _Written] = {}
         self._states: dict[object, int] = {}
         self._models: set[str] = set()
@@ -176,7 +179,9 @@ class StormSide(ByParts):
             and bool(system.tree.step and system.repaired)
         )
         halved = bounded and bits(system, phase_types(system) or []) > HALVED_FROM and can_be_halved(system)
-        require_room(system, kept, question, self.limits, stop=stop, by_storm=True, halved=halved)
+        require_room(
+            system, kept, question, self.limits, stop=stop, by_storm=True, halved=halved, runs=self._runs
+        )
         if not on_variables:
             system, populations = with_populations(system, kept, self._context)
         if system is not whole:

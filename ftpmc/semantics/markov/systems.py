@@ -28,8 +28,9 @@ def system_of(tree: FaultTree, top: str, labels: Iterable[Label]) -> tuple[Syste
         InputError: that part of the tree is ill formed, or has no meaning in time.
     """
     if tree.semantics != "independent":
+        other = "--model dtmc" if tree.step is None else "leave out the step"
         raise InputError(
-            f"the {tree.semantics} semantics has one fault and no time. Use --semantics independent, or --model dtmc."
+            f"the {tree.semantics} semantics has one fault and no time. Use --semantics independent, or {other}."
         )
     check_services(tree)
     system = System.of(tree, top)
