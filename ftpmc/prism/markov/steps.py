@@ -14,7 +14,7 @@ from itertools import islice, product
 from ftpmc.errors import LimitError
 from ftpmc.model.dynamic.steps import tests_in_steps
 from ftpmc.model.dynamic.system import System
-from ftpmc.model.dynamic.validation import chain_of
+from ftpmc.model.laws.record import PhaseType
 from ftpmc.model.nodes import Gate
 from ftpmc.prism.markov.elements import Elements
 from ftpmc.prism.markov.parts import Command, StateVariable, Updates, joining
@@ -42,9 +42,9 @@ class Schedule:
     repairs: list[tuple[str, Value, Value]] = field(default_factory=list)
 
 
-def can_be_halved(system: System) -> bool:
-    """Return whether ``add_commands`` can take a system's steps in halves."""
-    step, laws = system.tree.step or 0.0, [chain_of(system, event) for event in system.events]
+def can_be_halved(system: System, laws: Sequence[PhaseType]) -> bool:
+    """Return whether ``add_commands`` can take the steps of a system with these laws in halves."""
+    step = system.tree.step or 0.0
     if any(system.is_dynamic(gate) for gate in system.gates() if gate.kind != "crew"):
         return False
     return all(

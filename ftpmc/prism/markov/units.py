@@ -23,7 +23,7 @@ class Units:
 
     def __init__(self, elements: Elements) -> None:
         self._elements, self._words = elements, elements.words
-        self.moves = cache(self._moves)
+        self.moves, self.repairs_ahead = cache(self._moves), cache(self._repairs_ahead)
 
     def completed(self, name: str, workers: int | None) -> Value:
         """Return the expected number of an event's repairs that end in the step."""
@@ -46,7 +46,7 @@ class Units:
         )
         return [(guard, branches) for guard, branches in found if guard is not False]
 
-    def repairs_ahead(self, event: Event, workers: int | None) -> list[tuple[Value, Branches]]:
+    def _repairs_ahead(self, event: Event, workers: int | None) -> list[tuple[Value, Branches]]:
         """Return an event's part in the first half of a step; see ``steps.add_commands``."""
         elements, name = self._elements, event.name
         if not elements.laws[name].repair_rate or workers == 0:

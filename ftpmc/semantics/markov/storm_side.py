@@ -112,9 +112,7 @@ class StormSide(ByParts):
         first = measure.first_passage
         model = self._written(system, {"top": goal}, question, stop=first, done=measure == UNAVAILABILITY)
         operator = 'R{"time"}' if measure == MTTF and system.tree.step else measure.operator
-        return self._solve(
-            model, question, operator, _path(measure, question.time * (1 + model.halved), system, '"top"')
-        )
+        return self._solve(model, question, operator, _path(model, measure, question.time, system, '"top"'))
 
     def joint(self, system: System, outputs: Sequence[str], question: Question) -> Sequence[float] | None:
         labels = {f"out{place}" if place else "top": name for place, name in enumerate(outputs)}
@@ -126,10 +124,7 @@ class StormSide(ByParts):
             )
             precision = self._precision
             bounds = self._solve(
-                model,
-                question,
-                measure.operator,
-                _path(measure, question.time * (1 + model.halved), system, f"({state})"),
+                model, question, measure.operator, _path(model, measure, question.time, system, f"({state})")
             )
             if self._precision is not precision or not close(*bounds, 1e-12):
                 self._precision = precision
@@ -173,12 +168,7 @@ class StormSide(ByParts):
         on_variables = bool(question.names) or (question.form is not None and question.form.kind == "filter")
         system = system if on_variables else counted(system, observed)
         kept = observed_by(system, observed, question)
-        bounded = (
-            question.goal is not None
-            and question.time < math.inf
-            and bool(system.tree.step and system.repaired)
-        )
-        halved = bounded and bits(system, phase_types(system) or []) > HALVED_FROM and can_be_halved(system)
+        halved = _is_halved(system, question)
         require_room(
             system, kept, question, self.limits, stop=stop, by_storm=True, halved=halved, runs=self._runs
         )
@@ -227,8 +217,16 @@ class StormSide(ByParts):
         return low, high
 
 
-def _path(measure: Measure, time: float, system: System, state: str) -> str:
+def _is_halved(system: System, question: Question) -> bool:
+    """Return whether a question's model takes each time step in two halves."""
+    if question.goal is None or question.time == math.inf or not (system.tree.step and system.repaired):
+        return False
+    laws = phase_types(system)
+    return laws is not None and bits(system, laws) > HALVED_FROM and can_be_halved(system, laws)
+
+
+def _path(model: _Written, measure: Measure, time: float, system: System, state: str) -> str:
     if measure.takes_time and time == math.inf:
         return f"F {state}"
-    bound = bound_of(time, system.tree.step) if measure.takes_time else ""
+    bound = bound_of(2 * time if model.halved else time, system.tree.step) if measure.takes_time else ""
     return measure.path.format(time=bound).replace('"top"', state)
