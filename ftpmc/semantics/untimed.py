@@ -77,6 +77,20 @@ class Untimed(Static):
         )
         return nominal, least, greatest
 
+    def total(self, top: str) -> Triple:
+        """Return the questions for the probability of a top event."""
+        return self.triple(top, '"top"')
+
+    def total_by_storm(self, top: str) -> list[Figure]:
+        """Return Storm's answers to those. Where nothing is left to the scheduler, the DTMC's stands for all three."""
+        nominal, least, greatest = self.total(top)
+        figures = self.by_storm([nominal], False)() if nominal else []
+        if self.is_certain(top):
+            return figures * 3
+        if least and greatest:
+            figures += self.by_storm([least, greatest], False)()
+        return figures
+
     def share_of(self, event: str, top: str) -> Triple:
         from ftpmc.query.library import node_label
 

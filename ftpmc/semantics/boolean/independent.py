@@ -193,10 +193,6 @@ class Boolean(Untimed):
         names = basic_events(self.resolved, [top])
         return self.total(top), {name: self.share_of(name, top) for name in names} if events else None
 
-    def total(self, top: str) -> Triple:
-        """Return the questions for the probability of a top event."""
-        return self.triple(top, '"top"')
-
     def is_certain(self, top: str) -> bool:
         return isinstance(native := self.engine(top), Independent) and native.is_certain()
 
@@ -391,13 +387,7 @@ class Boolean(Untimed):
     def storm_at(self, tree: FaultTree, top: str) -> StormPoint:
         point = type(self)(tree, self.context)
         point._models = self._models
-        nominal, least, greatest = point.total(top)
-        native = point.engine(top)
-        figures = point.by_storm([nominal], False)() if nominal else []
-        if point.is_certain(top):
-            figures *= 3
-        elif least and greatest:
-            figures += point.by_storm([least, greatest], False)()
+        native, figures = point.engine(top), point.total_by_storm(top)
         values = [*(figure.value for figure in figures), None, None, None][:3]
         means: Sequence[float | None] = None, None
         if point.is_periodic(top):

@@ -219,7 +219,7 @@ class Multistate(Untimed):
     def _extremes(self, top: str) -> tuple[float | None, float | None]:
         if self.is_certain(top):
             return None, None
-        _, *ends = self.triple(top, '"top"')
+        _, *ends = self.total(top)
         try:
             least, greatest = self.natively([end for end in ends if end], False)()
         except LimitError as error:
@@ -309,10 +309,7 @@ class Multistate(Untimed):
         return {"rows": rows, "errors": errors, "warnings": list(dict.fromkeys(self.context.warnings))}
 
     def storm_at(self, tree: FaultTree, top: str) -> StormPoint:
-        point = Multistate(tree, self.context)
-        nominal, *ends = filter(None, point.triple(top, '"top"'))
-        figures = point.by_storm([nominal], False)()
-        figures += figures * 2 if point.is_certain(top) else point.by_storm(ends, False)()
+        figures = Multistate(tree, self.context).total_by_storm(top)
         shared = sorted({part for figure in figures for part in figure.uses})
         return StormPoint(
             [figure.value for figure in figures], ["storm-dtmc+mdp", "variable-elimination"], shared, ""
