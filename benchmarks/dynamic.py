@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from measure import data, ftpmc, heading, measure, row
+from measure import beside, data, ftpmc, heading, measure, row
 
 PEER = """
 import sys, stormpy, stormpy.dft as dft
@@ -62,12 +62,7 @@ def cells_of(path: Path, expected: Any, modes: Sequence[str], repeat: int) -> li
     ]
     for mode in modes:
         peer = measure([sys.executable, "-c", PEER, path, mode], PEER_SECONDS, repeat)
-        if peer.status == 0:
-            cells += [peer.seconds, ours.seconds / peer.seconds]
-        elif peer.status is None:
-            cells += [f"over {PEER_SECONDS}", f"< {ours.seconds / PEER_SECONDS:.2g}"]
-        else:
-            cells += ["failed", "-"]
+        cells += beside(ours, peer, PEER_SECONDS)
     return cells
 
 

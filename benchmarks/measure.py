@@ -96,6 +96,13 @@ def data(*parts: str) -> Path:
     return path
 
 
+def beside(ours: Run, peer: Run, limit: float) -> tuple[object, object]:
+    """Return the cells for a peer's time and our ratio to it. It was to be stopped after ``limit`` seconds."""
+    if peer.status is None:
+        return f"over {limit}", f"< {ours.seconds / limit:.2g}"
+    return ("failed", "-") if peer.status else (peer.seconds, ours.seconds / peer.seconds)
+
+
 def row(cells: Iterable[object]) -> None:
     """Print a row of a Markdown table."""
     print("| " + " | ".join(f"{c:.3g}" if isinstance(c, float) else str(c) for c in cells) + " |", flush=True)

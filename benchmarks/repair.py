@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import ftpmc, heading, measure, row
+from measure import beside, ftpmc, heading, measure, row
 
 PEER = """
 import sys, stormpy
@@ -74,11 +74,8 @@ def main() -> None:
             for kind, path in compiled.items():
                 ftpmc("compile", source, "--model", kind, "-o", path)
             peer = measure([sys.executable, "-c", PEER, *compiled.values()], PEER_SECONDS)
-            theirs = [peer.seconds, round(peer.megabytes), ours.seconds / peer.seconds]
-            if peer.status is None:
-                theirs = [f"over {PEER_SECONDS}", theirs[1], f"< {theirs[2]:.2g}"]
-            elif peer.status:
-                theirs = ["failed", "-", "-"]
+            seconds, ratio = beside(ours, peer, PEER_SECONDS)
+            theirs = [seconds, "-" if peer.status else round(peer.megabytes), ratio]
             agree = "yes" if ours.results and ours.results[0]["agree"] else "NO"
             row([name, agree, ours.seconds, round(ours.megabytes), *theirs])
 

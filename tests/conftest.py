@@ -1,11 +1,12 @@
 import contextlib
 import json
 import os
+import shutil
 from dataclasses import dataclass
 
 import pytest
 
-from ftpmc import FtpmcError
+from ftpmc import FtpmcError, resources
 from ftpmc.cli.main import main
 from ftpmc.limits import Limits
 from ftpmc.storm import client
@@ -81,3 +82,16 @@ def model(tmp_path):
         return name
 
     return write
+
+
+@pytest.fixture
+def corrupt(tmp_path, monkeypatch):
+    """Replace a text in a copy of one template, and have ftpmc use that copy."""
+
+    def change(template, old, new):
+        path = shutil.copytree(resources.folder("templates"), tmp_path / "templates") / template
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+        monkeypatch.setenv("FTPMC_TEMPLATES", str(tmp_path / "templates"))
+
+    return change

@@ -1,11 +1,9 @@
 """Queries, the property library, and the ways in which a cross-check can fail."""
 
-import shutil
 from pathlib import Path
 
 import pytest
 
-from ftpmc import resources
 from ftpmc.native.sets import approximations
 
 PUMPS = """
@@ -156,17 +154,6 @@ def test_a_coherent_tree_is_confirmed_by_its_cut_sets(run, model):
 def test_a_result_outside_the_cut_set_bounds_is_a_disagreement(run, model, monkeypatch):
     monkeypatch.setattr(approximations, "esary_proschan", lambda *_: 0.31)
     assert run("check", model(PUMPS)).status == 1
-
-
-@pytest.fixture
-def corrupt(tmp_path, monkeypatch):
-    def change(template, old, new):
-        path = shutil.copytree(resources.folder("templates"), tmp_path / "templates") / template
-        assert old in path.read_text()
-        path.write_text(path.read_text().replace(old, new))
-        monkeypatch.setenv("FTPMC_TEMPLATES", str(tmp_path / "templates"))
-
-    return change
 
 
 def test_a_corrupted_gate_template_gives_exit_1_with_both_figures(run, corrupt):

@@ -1,10 +1,7 @@
 """A fault in a template of the models in time, or in the native Markov engine, shows as DISAGREE."""
 
-import shutil
-
 import pytest
 
-from ftpmc import resources
 from ftpmc.native.markov import chain, transient, unbounded
 
 pytestmark = pytest.mark.usefixtures("shared_storm")
@@ -17,26 +14,14 @@ def assert_disagrees(run, *words):
     assert done.status == 1 and "DISAGREE" in done.out
 
 
-@pytest.fixture
-def spoil(monkeypatch, tmp_path):
-    def edit(name, right, wrong):
-        folder = shutil.copytree(resources.folder("templates"), tmp_path / "templates")
-        text = (folder / name).read_text()
-        assert right in text
-        (folder / name).write_text(text.replace(right, wrong))
-        monkeypatch.setenv("FTPMC_TEMPLATES", str(folder))
-
-    return edit
-
-
 @pytest.mark.parametrize("words", MODELS)
-def test_a_fault_in_the_constants_of_a_template(run, spoil, words):
-    spoil("ctmc/element.j2", "{{ name }} = {{ value }}", "{{ name }} = 0.999 * {{ value }}")
+def test_a_fault_in_the_constants_of_a_template(run, corrupt, words):
+    corrupt("ctmc/element.j2", "{{ name }} = {{ value }}", "{{ name }} = 0.999 * {{ value }}")
     assert_disagrees(run, *words)
 
 
-def test_a_fault_in_the_rewards_of_a_template(run, spoil):
-    spoil("steps/model.pm.j2", "{{ timed }} : ", "{{ timed }} : 0.999*")
+def test_a_fault_in_the_rewards_of_a_template(run, corrupt):
+    corrupt("steps/model.pm.j2", "{{ timed }} : ", "{{ timed }} : 0.999*")
     assert_disagrees(run, "--step", "1", "-p", "mttf")
 
 
