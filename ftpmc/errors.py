@@ -89,6 +89,7 @@ class Topic(Enum):
     NO_INTERVALS = auto()
     NOTHING_UNKNOWN = auto()
     LIMIT = auto()
+    SEQUENCE_TOPS = auto()
 
 
 class Notice(str):

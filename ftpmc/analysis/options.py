@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, cast
@@ -12,6 +12,7 @@ from ftpmc.formats import load as files
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, Limits
 from ftpmc.model.nodes import SemanticsName
 from ftpmc.model.tree import FaultTree
+from ftpmc.model.validation import require_roots
 from ftpmc.runtime.files import Path
 from ftpmc.runtime.watchdog import enforced
 from ftpmc.semantics.context import Context
@@ -24,7 +25,10 @@ Source = FaultTree | Path | Sequence[Path]
 
 
 class Settings(TypedDict, total=False):
-    """Each replaces the model's top-level key of that name. ``data`` is a CSV file or workbook."""
+    """Each replaces the model's top-level key of that name. ``data`` is a CSV file or workbook.
+
+    ``set`` has other values for events, house events, parameters and the frequencies of initiating events.
+    """
 
     top: str | Sequence[str] | None
     semantics: SemanticsName | None
@@ -33,6 +37,7 @@ class Settings(TypedDict, total=False):
     time: float | None
     step: float | None
     data: Path | None
+    set: Mapping[str, float] | None
 
 
 class Options(Settings, total=False):
@@ -58,9 +63,25 @@ def load(*sources: Path | Sequence[Path], **settings: Unpack[Settings]) -> Fault
 
 def configure(source: Source, options: Options) -> FaultTree:
     """Return the tree with the settings applied, and its failure laws still unevaluated."""
+    tree = settled(source, options)
+    if tree.event_trees is None:
+        return tree
+    from ftpmc.synthesis.event_trees.tops import with_tops
+
+    tree = with_tops(tree)
+    require_roots(tree)
+    return tree
+
+
+def settled(source: Source, options: Options) -> FaultTree:
+    """Return the same, except that a sequence among the top events has no gate yet."""
     _known(options, Options)
     data, time = options.get("data"), options.get("time")
     if isinstance(source, FaultTree):
+        if source.event_trees is not None:
+            from ftpmc.synthesis.event_trees.additions import as_written
+
+            source = as_written(source)
         tree = files.adjust(source.as_edited(), data=data, time=time)
     else:
         sources = source if isinstance(source, list | tuple) else [source]
@@ -71,6 +92,10 @@ def configure(source: Source, options: Options) -> FaultTree:
         if key in ("semantics", "mask", "spread", "step") and value is not None
     }
     tree = replace(tree, **changes) if changes else tree
+    if values := options.get("set"):
+        from ftpmc.model.overrides import overridden
+
+        tree = overridden(tree, values)
     if tree.crews or tree.inspections:
         from ftpmc.model.dynamic.services import check_services
 
@@ -115,11 +140,13 @@ def limits_of(options: Options) -> Limits:
 
 
 @contextmanager
-def opened(source: Source, options: Options) -> Iterator[tuple[FaultTree, Context]]:
+def opened(
+    source: Source, options: Options, how: Callable[[Source, Options], FaultTree] = configure
+) -> Iterator[tuple[FaultTree, Context]]:
     """Yield the tree of a call, and its context. The limits hold from the first byte read to the end of the block."""
     limits = limits_of(options)
     with enforced(limits, "the analysis"):
-        tree = configure(source, options)
+        tree = how(source, options)
         with Context(limits, tree.warnings) as context:
             yield tree, context
 

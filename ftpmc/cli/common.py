@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import argparse
 import math
+from collections.abc import Sequence
 
 from ftpmc.analysis.options import Options, limits_of, read
+from ftpmc.errors import InputError
+from ftpmc.formats.numbers import parse_number
 from ftpmc.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT
 from ftpmc.model.tree import FaultTree
 
@@ -30,6 +33,12 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--step", type=float, metavar="DT", help="let time pass in steps of this length")
     group.add_argument(
         "--data", metavar="FILE", help="take probabilities, rates and intervals from a CSV or xlsx file"
+    )
+    group.add_argument(
+        "--set",
+        action="append",
+        metavar="NAME=VALUE",
+        help="another value for an event, a house event, a parameter or an initiating frequency; repeatable",
     )
     group.add_argument("--timeout", type=float, metavar="SECONDS", help=f"default: {DEFAULT_TIMEOUT:g}")
     group.add_argument("--memory", type=float, metavar="GB", help=f"default: {DEFAULT_MEMORY:g}")
@@ -61,9 +70,27 @@ def options_of(arguments: argparse.Namespace) -> Options:
         time=arguments.time,
         step=arguments.step,
         data=arguments.data,
+        set=_values(arguments.set),
         timeout=arguments.timeout,
         memory=arguments.memory,
     )
+
+
+def _values(settings: Sequence[str] | None) -> dict[str, float] | None:
+    """Return the values of ``--set`` by name."""
+    values: dict[str, float] = {}
+    for setting in settings or ():
+        name, _, text = (part.strip() for part in setting.rpartition("="))
+        if not name:
+            raise InputError(f'--set takes NAME=VALUE, but got "{setting}".')
+        if name in values:
+            raise InputError(f'"{name}" is set twice. Set it once.')
+        word = text.lower()
+        is_truth = word in ("true", "false")
+        values[name] = (
+            float(word == "true") if is_truth else parse_number(text, f'the value of "{name}"', None)
+        )
+    return values or None
 
 
 def read_model(arguments: argparse.Namespace) -> tuple[FaultTree, Options]:

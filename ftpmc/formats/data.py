@@ -34,10 +34,11 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
     used: dict[str, Row] = {}
     unmatched: list[Row] = []
     warnings = list(table.warnings)
+    frequencies = _frequencies(table, tree, warnings)
     for row in table.rows.values():
         name = row.name if row.name in events else spellings.get(_spelling(row.name))
         if name is None:
-            unmatched.append(row)
+            unmatched += [] if _spelling(row.name) in map(_spelling, frequencies) else [row]
         elif (first := used.setdefault(name, row)) is not row:
             raise InputError(f'"{name}" has another row at {first.location}. Keep one.', row.location)
         elif not row.values:
@@ -56,7 +57,7 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
     if rest := unmatched[_MOST_LISTED:]:
         names = listed((row.name for row in rest), 100)
         warnings.append(Notice(f"{table.file}: {len(rest):,} more rows match no event: {names}."))
-    if not used:
+    if not used and not frequencies:
         first_row = (
             f' The first is "{unmatched[0].name}".{_hint(unmatched[0].name, tree)}' if unmatched else ""
         )
@@ -64,9 +65,41 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
     return replace(
         tree,
         events=list(events.values()),
+        event_trees=tree.event_trees and tree.event_trees.with_frequencies(frequencies),
         files=(*tree.files, table.file),
         warnings=(*tree.warnings, *warnings),
     )
+
+
+def _frequencies(table: DataTable, tree: FaultTree, warnings: list[Notice]) -> dict[str, float]:
+    """Return the frequencies of initiating events. Lists of basic events give them as a probability or a rate."""
+    initiating = (
+        {_spelling(x.name): x.name for x in tree.event_trees.initiating_events} if tree.event_trees else {}
+    )
+    given = [
+        (row, row.frequency())
+        for row in table.frequencies
+        if row.frequency and _spelling(row.name) in initiating
+    ]
+    for row in table.rows.values():
+        if row.values and _spelling(row.name) in initiating and row.name not in tree.nodes:
+            if list(row.values) not in (["probability"], ["rate"]):
+                raise InputError(
+                    f'"{row.name}" is an initiating event, which takes a frequency.', row.location
+                )
+            given += [(row, value) for value in row.values.values()]
+    found: dict[str, float] = {}
+    for row, value in given:
+        if found.setdefault(initiating[_spelling(row.name)], value) != value:
+            raise InputError(f'"{row.name}" has two different frequencies. Keep one.', row.location)
+    if others := [row for row in table.frequencies if _spelling(row.name) not in initiating]:
+        names, hint = (
+            listed(f'"{row.name}"' for row in others),
+            suggestion(others[0].name, initiating.values()),
+        )
+        problem = f"only an initiating event has a frequency, so that of {names} is not read.{hint}"
+        warnings.append(Notice(problem, others[0].location))
+    return found
 
 
 def _lost_law(before: Event, after: Event) -> list[Notice]:

@@ -6,9 +6,10 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 
 from ftpmc.errors import InputError, Location, Notice, suggestion
 from ftpmc.formats.numbers import NUMBER, parse_number, quoted
@@ -16,7 +17,7 @@ from ftpmc.formats.sheets import UNCOMPUTED, Numeric, Sheet, read_sheets
 from ftpmc.runtime.files import Path
 
 _HEADINGS = {
-    "name": "event, basic event, event name, name, event id, id, tag",
+    "name": "event, basic event, event name, name, event id, id, tag, initiating event",
     "probability": "probability, prob, p, q, unavailability, failure probability, probability of failure",
     "rate": "rate, failure rate, lambda, λ",
     "repair_rate": "repair rate, mu, μ",
@@ -27,6 +28,7 @@ _HEADINGS = {
     "interval": "interval",
     "risk_time": "risk time",
     "dormancy": "dormancy",
+    "frequency": "frequency, freq, initiating frequency, initiating event frequency",
     "label": "label",
     "unit": "unit, units",
 }
@@ -49,27 +51,33 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 @dataclass(frozen=True)
 class Row:
-    """The figures that one row gives an event."""
+    """The figures that one row gives an event.
+
+    Its ``frequency`` is read on demand, as only an initiating event has one: elsewhere the cell may say "monthly".
+    """
 
     name: str
     values: Mapping[str, float]
     label: str
     location: Location = field(compare=False)
+    frequency: Callable[[], float] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
 class DataTable:
-    """The rows of a file by event name."""
+    """The rows of a file by event name, and apart from those the rows that have a frequency."""
 
     file: str
     rows: Mapping[str, Row]
     warnings: Sequence[Notice]
+    frequencies: Sequence[Row] = ()
 
 
 def read_table(path: Path) -> DataTable:
     """Return the rows of every sheet that has a name column and a column of figures."""
     rows: dict[str, Row] = {}
     warnings: list[Notice] = []
+    frequencies: list[Row] = []
     found = False
     for sheet in read_sheets(path, _is_header):
         warnings += sheet.warnings
@@ -80,7 +88,11 @@ def read_table(path: Path) -> DataTable:
             )
             continue
         found = True
-        for row in _Reader(sheet, start, warnings).rows():
+        reader = _Reader(sheet, start, warnings)
+        for row in reader.rows():
+            frequencies += [row] if row.frequency else []
+            if not row.values and (row.frequency or not reader.figures):
+                continue
             if (first := rows.setdefault(row.name, row)) != row:
                 raise InputError(
                     f'"{row.name}" has other figures at {first.location}. Keep one row.', row.location
@@ -91,7 +103,7 @@ def read_table(path: Path) -> DataTable:
             'or "low" and "high".',
             Location(os.fspath(path)),
         )
-    return DataTable(os.fspath(path), rows, warnings)
+    return DataTable(os.fspath(path), rows, warnings, frequencies)
 
 
 def _heading(cell: str) -> tuple[str, str]:
@@ -113,8 +125,8 @@ class _Reader:
         self.columns: dict[str, int] = {}
         self.powers: dict[str, int] = {}
         self._read_header(Location(sheet.name, line))
-        figures = [index for key, index in self.columns.items() if key not in _TEXTS]
-        cells = [row[index] for _, row in self.body for index in figures if index < len(row)]
+        self.figures = [index for key, index in self.columns.items() if key not in (*_TEXTS, "frequency")]
+        cells = [row[index] for _, row in self.body for index in self.figures if index < len(row)]
         self.marks = {
             mark for cell in cells if not isinstance(cell, Numeric) and (mark := _decimal_mark(cell))
         }
@@ -125,7 +137,11 @@ class _Reader:
         unread = []
         for index, (words, unit) in enumerate(headings):
             key, cell = _COLUMNS.get(words), self.header[index]
-            if key is None or (key == "name" and words != names[0]):
+            if (
+                key is None
+                or (key == "name" and words != names[0])
+                or (key == "frequency" and key in self.columns)
+            ):
                 hint = "" if key else suggestion(words, _HEADINGS)
                 if cell:
                     unread.append(quoted(cell) + (f" ({hint.strip()})" if hint else ""))
@@ -149,7 +165,7 @@ class _Reader:
             where = Location(self.sheet.name, line)
             texts = {key: cells[index] if index < len(cells) else "" for key, index in self.columns.items()}
             name, label = texts.pop("name"), texts.pop("label", "")
-            unit = texts.pop("unit", "")
+            unit, frequency = texts.pop("unit", ""), texts.pop("frequency", "")
             if list(cells) == list(self.header):
                 continue
             self._check_shape(cells, where)
@@ -175,14 +191,14 @@ class _Reader:
             else:
                 values = {}
             values |= {key: self._number(text, key, name, where) for key, text in texts.items()}
-            yield Row(name, values, label, where)
+            read = partial(self._number, frequency, "frequency", name, where)
+            yield Row(name, values, label, where, None if frequency.lower() in _BLANK else read)
 
     def _check_shape(self, cells: Sequence[str], where: Location) -> None:
         """Refuse a row in which a comma that is not quoted may have cut a number in two."""
         if self.sheet.delimiter != ",":
             return
-        figures = [index for key, index in self.columns.items() if key not in _TEXTS]
-        if any(cells[len(self.header) :]) or any(self._looks_cut(cells, index) for index in figures):
+        if any(cells[len(self.header) :]) or any(self._looks_cut(cells, index) for index in self.figures):
             raise InputError(
                 "the row does not fit the header, as when a decimal comma meets commas between the columns. "
                 "Write decimal points, or separate the columns by semicolons.",

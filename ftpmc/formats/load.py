@@ -18,6 +18,8 @@ from ftpmc.runtime.files import Path
 _GALILEO_COMMENTS = r"(?s)(?:\s+|//[^\n]*|/\*.*?(?:\*/|\Z))*+"
 # Words up to a semicolon, where YAML would have had a colon, a bracket or a comment.
 _GALILEO_STATEMENT = r'(?i)toplevel\s+[^\s:]|(?:"[^"\n]*"|[^":;#{\[]++)++;'
+_SAPHSOLVE = r'\s*\{[^{\[]{0,1000}"saphiresolveinput"\s*:'
+_TREE_KEYS = ("events", "gates", "voted_groups", "event_trees")
 
 
 def load(
@@ -121,6 +123,8 @@ def _case_files() -> dict[str, str]:
 def _syntax(text: Text) -> Syntax:
     if re.match(r"\s*<(?!<)", text.content):
         return "xml"
+    if re.match(_SAPHSOLVE, text.content):
+        return "saphsolve"
     comments = re.match(_GALILEO_COMMENTS, text.content)
     skipped = comments[0] if comments else ""
     rest = text.content[len(skipped) :]
@@ -130,7 +134,7 @@ def _syntax(text: Text) -> Syntax:
 
 def _parsed(syntax: Syntax, texts: Sequence[Text]) -> tuple[Format, Sequence[object]]:
     """Return the format of the files, and what its reader takes of each."""
-    if syntax == "galileo":
+    if syntax in ("galileo", "saphsolve"):
         return recognised(syntax, ()), texts
     if syntax == "xml":
         from ftpmc.formats.xml import parse_xml
@@ -149,9 +153,9 @@ def _parsed(syntax: Syntax, texts: Sequence[Text]) -> tuple[Format, Sequence[obj
             )
     keys = {key: node for root in roots for key, node in root.mapping("the model").items()}
     found = recognised(syntax, keys)
-    if not found.marks and keys.keys().isdisjoint(("events", "gates", "voted_groups")):
+    if not found.marks and keys.keys().isdisjoint(_TREE_KEYS):
         known = [each.marks[0] for each in FORMATS if each.syntax == syntax and len(each.marks) == 1]
         for key, node in keys.items():
-            if hint := suggestion(key, (*known, "events", "gates", "voted_groups")):
+            if hint := suggestion(key, (*known, *_TREE_KEYS)):
                 raise node.error(f'the model has the unknown key "{key}".{hint}')
     return found, roots

@@ -16,9 +16,18 @@ from ftpmc.model.tree import FaultTree
 class Rewriter:
     """Holds a tree on its way to the format named ``target``, and a warning for each change."""
 
-    def __init__(self, tree: FaultTree, target: str, *, transients: bool = False) -> None:
-        self.tree, self.target = tree, target
+    def __init__(
+        self, tree: FaultTree, target: str, *, transients: bool = False, event_trees: bool = False
+    ) -> None:
         self.warnings: list[Notice] = []
+        if tree.event_trees is not None and not event_trees:
+            if tree.event_trees.refusal is None:
+                advice = "A sequence or an end state that --top names is written as a gate."
+                self.warnings.append(
+                    Notice(f"{target} has no event trees, so they are not written. {advice}")
+                )
+            tree = replace(tree, event_trees=None)
+        self.tree, self.target = tree, target
         self._taken = set(tree.nodes)
         if tree.semantics != "independent":
             advice = "Convert to YAML, or write the tree's independent reading with --semantics independent"

@@ -12,7 +12,7 @@ from ftpmc.model.nodes import Event
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
 
-Syntax = Literal["xml", "yaml", "galileo"]
+Syntax = Literal["xml", "yaml", "galileo", "saphsolve"]
 
 
 class Reading(NamedTuple):
@@ -62,6 +62,7 @@ FORMATS = (
     Format("HiP-HOPS", "xml", ["Model"], "hiphops:read"),
     Format("mef", "xml", [], "mef.reader:read", True, "mef.writer:write", [".xml", ".opsa"]),
     Format("galileo", "galileo", [], "galileo:read", True, "galileo:write", [".dft"]),
+    Format("SAPHSOLVE", "saphsolve", [], "saphsolve.reader:read"),
 )
 WRITABLE = {each.name: each for each in FORMATS if each.writer}
 

@@ -41,7 +41,11 @@ SETTINGS = (
 )
 """Top-level keys that every kind of model takes."""
 
-_SECTIONS = ("events", "gates", "crews", "inspections", "environments", "common_causes", "voted_groups")
+_EVENT_TREES = ("initiating_events", "event_trees", "sequences", "rules", "alignments", "formulas")
+_SECTIONS = (
+    *("events", "gates", "crews", "inspections", "environments", "common_causes", "voted_groups"),
+    *_EVENT_TREES,
+)
 _KEYS = (*SETTINGS, "top", *_SECTIONS, "exclusive")
 _COMMON = ("mask", "severity", "auxiliary", "label", "attributes")
 _KINDS: Mapping[str, tuple[str, ...]] = dict.fromkeys(get_args(GateKind), ()) | {
@@ -90,11 +94,8 @@ def read(reading: Reading) -> FaultTree:
     root = roots[0] if len(roots) == 1 else _joined(roots)
     settings = read_settings(root)
     settings["files"] = [part.file for part in roots]
-    entries = root.mapping(
-        "the model",
-        _KEYS,
-        required=() if "voted_groups" in root.mapping("the model") else ("events", "gates"),
-    )
+    enough = not root.mapping("the model").keys().isdisjoint(("voted_groups", "event_trees"))
+    entries = root.mapping("the model", _KEYS, required=() if enough else ("events", "gates"))
     parameters, nothing = read_parameters(root), Node("", root.file, root.line)
 
     def section(key: str) -> dict[str, Node]:
@@ -109,11 +110,16 @@ def read(reading: Reading) -> FaultTree:
     if complete:
         grouped = {member for group in groups for member in group.members}
         events = [event if event.name in grouped else complete(event) for event in events]
-    taken = set(defined)
+    taken = {*defined, *section("formulas")}
     gates = [gate for name, node in section("gates").items() for gate in _gates(name, node, taken)]
     members = {
         member: group.location for group in groups for member in group.members if member not in defined
     }
+    layer = None
+    if any(map(section, _EVENT_TREES)):
+        from ftpmc.model.event_tree import EventTrees
+
+        layer = EventTrees()  # with which a model needs no gate
     tree = FaultTree(
         [
             *events,
@@ -127,6 +133,7 @@ def read(reading: Reading) -> FaultTree:
         inspections=[read_inspection(name, node) for name, node in section("inspections").items()],
         common_causes=groups,
         voted_groups=votes,
+        event_trees=layer,
         warnings=warnings,
         exclusive=[
             [name.name("an event") for name in group.items("an exclusive group")]
@@ -135,7 +142,12 @@ def read(reading: Reading) -> FaultTree:
         **settings,
     )
     common_cause.check(tree)
-    return tree
+    if layer is None:
+        return tree
+    from ftpmc.formats.yaml_event_trees import with_event_trees
+
+    formulas = [gate for name, node in section("formulas").items() for gate in _gates(name, node, taken)]
+    return with_event_trees(tree, {key: section(key) for key in _EVENT_TREES}, formulas, parameters)
 
 
 def read_environments(node: Node) -> list[Environment]:

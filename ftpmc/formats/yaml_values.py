@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ftpmc.errors import suggestion
 from ftpmc.formats.expressions import ParameterCache, bounded, check_depth
@@ -17,9 +17,13 @@ MEAN_TIMES = {"mttf": "rate", "mttr": "repair_rate"}
 
 
 class Parameters:
-    """The ``parameters:`` of a document, and the reader of values that may use them."""
+    """The ``parameters:`` of a document, and the reader of values that may use them.
+
+    ``tests`` has the readers of further operators, once the event trees are being read.
+    """
 
     def __init__(self, node: Node | None = None) -> None:
+        self.tests: Mapping[str, Callable[[Node], Value]] = {}
         self._nodes = node.mapping("parameters") if node else {}
         self._cache = ParameterCache()
         for name in self._nodes:
@@ -44,10 +48,12 @@ class Parameters:
                 )
         if not node.is_mapping:
             return node.number(what)
-        entries = node.mapping(what, [*OPERATORS, "parameter"])
+        entries = node.mapping(what, [*OPERATORS, "parameter", *self.tests])
         if len(entries) != 1:
             raise node.error(f"{what} must be a number, or one distribution or operator with its arguments.")
         ((operator, arguments),) = entries.items()
+        if operator in self.tests:
+            return self.tests[operator](arguments)
         if operator == "parameter":
             return self._parameter(arguments.choice(what, self._nodes), depth)
         return self.call(operator, arguments, what, depth)

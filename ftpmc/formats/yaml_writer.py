@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ftpmc.errors import InputError, Notice
 from ftpmc.formats import notes
 from ftpmc.formats.numbers import NUMBER, spell
+from ftpmc.formats.yaml_event_tree_writer import Sections
 from ftpmc.formats.yaml_events import NAMED_LAWS
 from ftpmc.formats.yaml_tree import FORMAT
 from ftpmc.formats.yaml_values import MEAN_TIMES
 from ftpmc.model import voted
 from ftpmc.model.evaluation import parameters_in, values_in
+from ftpmc.model.event_tree import EventTrees, Named, Test
 from ftpmc.model.expression import Expression, Value
 from ftpmc.model.nodes import CommonCause, Event, Gate, VotedGroup
 from ftpmc.model.operators import DEFAULTS, form_of
@@ -23,6 +26,7 @@ from ftpmc.model.tree import FaultTree
 _PLAIN = re.compile(r"[^\W\d](?:[\w .()/+-]*[\w.)+])?")
 _RESERVED = frozenset({"true", "false", "null", "yes", "no", "on", "off", "y", "n"})
 _LONGEST_KEY = 200
+_LONGEST_FOLDED = 70
 
 
 def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
@@ -31,13 +35,23 @@ def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     for key, value in document(tree).items():
         if isinstance(value, dict) and value:
             lines.append(f"{key}:")
-            for name, item in value.items():
-                # YAML looks only so far ahead for the colon of a key.
-                head = _flow(name) if len(name) < _LONGEST_KEY else f"? {_flow(name)}\n  "
-                lines.append(f"  {head}: {_flow(item)}")
+            lines += _block(value, "  ", unfold=key == "event_trees")
         else:
             lines.append(f"{key}: {_flow(value)}")
     return "\n".join(lines) + "\n", ()
+
+
+def _block(entries: Mapping[str, Any], indent: str, unfold: bool) -> Iterator[str]:
+    """Yield a line for each entry. With ``unfold``, a long mapping gets a line for each of its own."""
+    for name, item in entries.items():
+        # YAML looks only so far ahead for the colon of a key.
+        head = _flow(name) if len(name) < _LONGEST_KEY else f"? {_flow(name)}\n{indent}"
+        text = _flow(item)
+        if unfold and isinstance(item, dict) and len(text) > _LONGEST_FOLDED:
+            yield f"{indent}{head}:"
+            yield from _block(item, indent + "  ", unfold)
+        else:
+            yield f"{indent}{head}: {text}"
 
 
 def write_json(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
@@ -49,10 +63,12 @@ def document(tree: FaultTree) -> dict[str, Any]:
     """Return the tree in JSON's types, without the keys that have their default."""
     votes = voted.intact(tree)
     grouped = {node.name for group in votes for nodes in voted.nodes_of(group) for node in nodes}
-    events = [event for event in tree.events if event.name not in grouped]
+    layer = tree.event_trees or EventTrees()
+    events = [event for event in (*tree.events, *layer.constants) if event.name not in grouped]
     values = [
         *values_in(events, tree.common_causes),
         *(value for group in votes for _, value in group.figures),
+        *layer.values(),
     ]
     head = {
         "format": FORMAT,
@@ -84,14 +100,15 @@ def document(tree: FaultTree) -> dict[str, Any]:
         "environments": {e.name: {"weight": e.weight, "events": dict(e.events)} for e in tree.environments}
         or None,
     }
-    return _given(head)
+    head["formulas"] = {gate.name: _gate(replace(gate, auxiliary=False)) for gate in layer.gates} or None
+    return _given(head) | Sections(_value, lambda item: _given(_described(item))).of(layer)
 
 
 def _given(entries: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in entries.items() if value is not None}
 
 
-def _described(item: Event | Gate | CommonCause | VotedGroup) -> dict[str, Any]:
+def _described(item: Event | Gate | CommonCause | VotedGroup | Named) -> dict[str, Any]:
     if len(dict(item.attributes)) < len(item.attributes):
         raise InputError(f'"{item.name}" has two attributes of one name. Rename one.', item.location)
     return {"label": item.label or None, "attributes": dict(item.attributes) or None}
@@ -160,6 +177,10 @@ def _value(value: Value) -> Any:
         return value
     if value.operator == "time":
         return "time"
+    if isinstance(value, Test):
+        if value.state is None:
+            return {"initiating_event": value.event}
+        return {"functional_event": {value.event: value.state}}
     if value.name:
         return (
             {"parameter": value.name} if value.name == "time" or NUMBER.fullmatch(value.name) else value.name

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from ftpmc.errors import InputError
 from ftpmc.logic.circuit import FALSE, TRUE, Circuit, Variable
 from ftpmc.model.nodes import DYNAMIC, Event, Gate
@@ -42,13 +44,15 @@ class Lowering:
     def literal(self, name: str) -> int:
         """Return the literal that is true when the event or gate has failed."""
         if name not in self._literals:
-            for node in self.tree.below([name]):
-                if node.name not in self._literals:
-                    lowered = self._gate(node) if isinstance(node, Gate) else self._event(node)
-                    self._literals[node.name] = self.circuit.name(
-                        lowered, node.name if self._naming else None
-                    )
+            self.add([name])
         return self._literals[name]
+
+    def add(self, names: Iterable[str]) -> None:
+        """Add the named nodes and all below them, in one walk."""
+        for node in self.tree.below(name for name in names if name not in self._literals):
+            if node.name not in self._literals:
+                lowered = self._gate(node) if isinstance(node, Gate) else self._event(node)
+                self._literals[node.name] = self.circuit.name(lowered, node.name if self._naming else None)
 
     def masked(self, top: str) -> int:
         """Return the literal that is true when only masks keep the top event from occurring."""

@@ -184,6 +184,26 @@ def group(source: Circuit, roots: Sequence[int]) -> Rewritten:
     return copy.all(nodes, roots, rewrite)
 
 
+def chain(source: Circuit, roots: Sequence[int]) -> Rewritten:
+    """Nest each root that is an AND from its first input on, so that roots which begin alike share that part.
+
+    The same goes for the ANDs in a root that is an OR. These are the paths of an event tree.
+    """
+    paths = {literal >> 1 for literal in roots}
+    paths |= {x >> 1 for node in paths if source.need[node] == 1 for x in source.inputs[node]}
+    copy = _Copy(source)
+
+    def rewrite(node: int) -> int:
+        if node not in paths or _junction(source, 2 * node) != 1:
+            return copy.gate(node, source.inputs[node])
+        so_far = TRUE
+        for literal in source.inputs[node]:
+            so_far = copy.target.all_of([so_far, copy.of(literal)])
+        return so_far
+
+    return copy.all(source.cone(roots), roots, rewrite)
+
+
 def bundle(source: Circuit, roots: Sequence[int], most: int) -> Rewritten:
     """Split the unshared variables of a wide AND or OR over gates of at most ``most`` each."""
     nodes = source.cone(roots)

@@ -198,6 +198,11 @@ def needs_time(tree: FaultTree) -> bool:
     )
 
 
+def needs_time_anywhere(tree: FaultTree) -> bool:
+    """Return whether any probability does, or any figure of the event trees."""
+    return needs_time(tree) or any(map(moves, tree.event_trees.values() if tree.event_trees else ()))
+
+
 def values_of(tree: FaultTree) -> Iterable[Value | None]:
     """Return the laws of the events, and the laws and factors of the common-cause groups."""
     return values_in(tree.events, tree.common_causes)
@@ -214,6 +219,11 @@ def values_in(events: Iterable[Event], groups: Iterable[CommonCause]) -> list[Va
 def parameters_of(tree: FaultTree) -> dict[str, Expression]:
     """Return the parameters that the tree uses, each after those that it depends on."""
     return parameters_in(values_of(tree))
+
+
+def parameters_anywhere(tree: FaultTree) -> dict[str, Expression]:
+    """Return the same, with those of the event trees."""
+    return parameters_in([*values_of(tree), *(tree.event_trees.values() if tree.event_trees else ())])
 
 
 def parameters_in(values: Iterable[Value | None]) -> dict[str, Expression]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from ftpmc.errors import Location, Notice
 from ftpmc.model.nodes import (
@@ -19,6 +19,9 @@ from ftpmc.model.nodes import (
     SemanticsName,
     VotedGroup,
 )
+
+if TYPE_CHECKING:
+    from ftpmc.model.event_tree import EventTrees
 
 
 class Origin:
@@ -53,6 +56,7 @@ class Parts:
     environments: Sequence[Environment] = ()
     common_causes: Sequence[CommonCause] = ()
     exclusive: Sequence[Sequence[str]] = ()
+    event_trees: EventTrees | None = field(default=None, repr=False)
     voted_groups: Sequence[VotedGroup] = field(default=(), compare=False, repr=False)
     origin: Origin | None = field(default=None, compare=False, repr=False)
     files: Sequence[str] = field(default=(), compare=False, repr=False)

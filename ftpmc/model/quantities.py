@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from ftpmc.errors import InputError, Notice, suggestion
 from ftpmc.model.common_cause import expand, large_shares
-from ftpmc.model.evaluation import Evaluator, needs_time, parameters_of
+from ftpmc.model.evaluation import Evaluator, needs_time, parameters_in, parameters_of
 from ftpmc.model.expression import Expression, parameter, rewritten, unwrapped, walk
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 from ftpmc.model.operators import LAWS, form_of
@@ -58,13 +58,28 @@ def find(tree: FaultTree, names: Collection[str]) -> tuple[FaultTree, list[Quant
         tree, quantity = _find(tree, name, members)
         if (other := found.setdefault((quantity.kind, quantity.target), quantity)) is not quantity:
             raise InputError(f'"{other.name}" is named twice. Name it once.')
+    _require_fixed_paths(tree, found.values())
     if ("time", "") in found:
         tree = tree.at_time(tree.time or 0.0)  # no default time applies
     elif tree.time is None and needs_time(tree):
         for event in tree.events:
             if ("event", event.name) not in found:
                 Evaluator(None).probability(event)  # raises, and names the event
-    return replace(tree, origin=None, warnings=(*tree.warnings, *large)), list(found.values())
+    return replace(tree, origin=None, event_trees=None, warnings=(*tree.warnings, *large)), list(
+        found.values()
+    )
+
+
+def _require_fixed_paths(tree: FaultTree, quantities: Iterable[Quantity]) -> None:
+    """Refuse a parameter whose value has decided what the paths of a sequence collect."""
+    layer = tree.event_trees
+    deciding = parameters_in(layer.conditions()) if layer and layer.derived else {}
+    for quantity in quantities:
+        if quantity.kind == "parameter" and quantity.target in deciding:
+            raise InputError(
+                f'"{quantity.target}" is in a condition of an event tree, so it cannot vary. '
+                "Give it one value a run with --set."
+            )
 
 
 def _find(tree: FaultTree, name: str, members: Mapping[str, str]) -> tuple[FaultTree, Quantity]:
@@ -190,11 +205,11 @@ def at(tree: FaultTree, point: Mapping[Quantity, float]) -> FaultTree:
     events = []
     for event in tree.events:
         if (value := given.get(("event", event.name))) is not None:
-            event = _given(event, value, None)
+            event = with_probability(event, value, None)
         elif event.law is not None and law_uses(event, list(point)):
             event = replace(event, law=substituted(event.law, parameters), probability=None)
             if event.interval is not None:
-                event = _given(event, Evaluator(time).probability(event), event.law)
+                event = with_probability(event, Evaluator(time).probability(event), event.law)
         events.append(event)
     return replace(
         tree,
@@ -220,6 +235,7 @@ def shape_of(tree: FaultTree, quantities: Sequence[Quantity]) -> FaultTree:
     return at(replace(tree, events=events), {q: _OPEN[q.kind] for q in quantities if q.kind in _OPEN})
 
 
-def _given(event: Event, value: float, law: Expression | None) -> Event:
+def with_probability(event: Event, value: float, law: Expression | None) -> Event:
+    """Return an event with another probability and law. Its interval is widened to hold the probability."""
     interval = event.interval and (min(event.interval[0], value), max(event.interval[1], value))
     return replace(event, probability=value, law=law, interval=interval)

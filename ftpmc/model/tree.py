@@ -23,6 +23,7 @@ class FaultTree(Parts):
     results. ``files`` are the files that were read for it. ``origin`` is the model that it was derived
     from, and ``as_derived`` its structure at that point, by which an edit is noticed. ``voted_groups`` tell
     which of the events and gates were written as such a group. With a ``step``, time passes in steps of that length.
+    ``event_trees`` link its gates into sequences, which can be top events too.
 
     >>> pumps = Gate("NoFlow", "and", ["PumpA", "PumpB"])
     >>> FaultTree([Event("PumpA", 0.03), Event("PumpB", 0.02)], [pumps]).roots

@@ -50,12 +50,18 @@ def validate(tree: Parts) -> None:
     _exclusive(tree, whole)
     for top in tree.tops:
         node = tree.nodes.get(top)
-        if node is None:
+        if node is None and tree.event_trees is None:  # a sequence only gets its gate when it is analysed
             raise InputError(f'the top event "{top}" is not defined.{suggestion(top, tree.nodes)}', whole)
         if isinstance(node, Gate) and node.kind in CONSTRAINTS:
             raise InputError(f'"{top}" is a {node.kind}, which cannot be the top event.', node.location)
+    if tree.event_trees is None:
+        require_roots(tree)
+
+
+def require_roots(tree: Parts) -> None:
+    """Raise ``InputError`` if there is no top event."""
     if not tree.roots:
-        raise InputError("the model has no gate, so there is no top event to analyse.", whole)
+        raise InputError("the model has no gate, so there is no top event to analyse.", tree.location)
 
 
 def check_probability(value: object, what: str, location: Location | None = None) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ftpmc.errors import Notice, listed, suggestion
+from ftpmc.errors import suggestion
 from ftpmc.formats import notes
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.xml import Element
@@ -15,17 +15,17 @@ NOTE = "ftpmc"
 """The attribute that holds an element's note."""
 
 _EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
-_SKIPPED = (
+_EVENT_TREE_LAYER = (
     "define-event-tree",
     "define-initiating-event",
     "define-initiating-event-group",
     "define-consequence",
     "define-consequence-group",
     "define-rule",
+    "define-alignment",
 )
 _REFUSED = {
     "define-substitution": "substitutions (delete terms, recovery rules, exchange events)",
-    "define-alignment": "alignments and phases",
     "define-extern-library": "external libraries",
     "define-extern-function": "external functions",
 }
@@ -107,7 +107,10 @@ class Namespace:
 
     def find(self, reference: Element, scope: str) -> Definition | None:
         """Return what a reference means: in its own container first, then in the model, then further out."""
-        name = reference.require("name")
+        return self.named(reference.require("name"), scope)
+
+    def named(self, name: str, scope: str = "") -> Definition | None:
+        """Return the same for a name."""
         found = self._paths.get(f"{scope}.{name}") or self._public.get(name) or self._paths.get(name)
         while not found and (scope := scope.rpartition(".")[0]):
             found = self._paths.get(f"{scope}.{name}")
@@ -122,13 +125,13 @@ class Namespace:
 
 
 class Declarations:
-    """The events, parameters and common-cause groups of all files."""
+    """The events, parameters and common-cause groups of all files, and the elements about event trees."""
 
     def __init__(self) -> None:
         self.events, self.parameters, self.groups = Namespace(), Namespace(), Namespace()
         self.members: dict[int, list[Definition]] = {}
         self.trees: list[Definition] = []
-        self.skipped: list[Element] = []
+        self.event_tree_layer: list[Element] = []
 
     def collect(self, children: list[Element], scope: str = "", private: bool = False) -> None:
         """Record the definitions among a container's children."""
@@ -150,8 +153,8 @@ class Declarations:
                 self.collect(container.body, f"{scope}.{name}" if scope else name, hidden)
             elif tag == "model-data":
                 self.collect(describe(element).body, scope, private)
-            elif tag in _SKIPPED:
-                self.skipped.append(element)
+            elif tag in _EVENT_TREE_LAYER:
+                self.event_tree_layer.append(element)
             elif tag in _REFUSED:
                 raise element.error(f"<{tag}> is not supported: {_REFUSED[tag]} would change the figures.")
             else:
@@ -165,12 +168,3 @@ class Declarations:
         for member in self.members[id(group)]:
             if member.name in noted:
                 _read_note(member, noted[member.name].mapping("the note"))
-
-    def warnings(self) -> list[Notice]:
-        """Return the warning about event trees, if there are any."""
-        if not self.skipped:
-            return []
-        names = [item.attrib.get("name", "") for item in self.skipped if item.tag == "define-event-tree"]
-        which = f" ({listed(names, 5)})" if names else ""
-        problem = f"event trees{which} are skipped; only the fault trees are analysed."
-        return [Notice(problem, self.skipped[0].location)]

@@ -26,7 +26,8 @@ class Formulas:
         self.constants: dict[bool, Event] = {}
         self._events = events
         self._taken = {definition.name for definition in events.definitions}
-        self._helpers: list[Gate] = []
+        self._count = 0
+        self.helpers: list[Gate] = []
 
     def define(self, definition: Definition) -> None:
         """Add the gate of a definition, followed by its auxiliary gates."""
@@ -41,25 +42,37 @@ class Formulas:
             attributes=definition.attributes,
             location=definition.element.location,
         )
-        self.gates += [restore_gate(gate, definition.note) if definition.note else gate, *self._helpers]
-        self._helpers.clear()
+        self.gates += [restore_gate(gate, definition.note) if definition.note else gate, *self.helpers]
+        self.helpers.clear()
+
+    def literal(self, formula: Element, owner: Definition) -> tuple[str, bool]:
+        """Return the node for a formula outside any gate, and whether it is negated. Its gates stay in ``helpers``."""
+        self._owner, negated = owner, formula.tag == "not" and len(formula.children) == 1
+        return self._input(formula.children[0] if negated else formula), negated
+
+    def house(self, reference: Element, owner: Definition) -> str:
+        """Return the name of the house event that an element refers to."""
+        self._owner = owner
+        return self._reference(reference, "house-event")
 
     def _input(self, element: Element) -> str:
         if element.tag in _REFERENCES:
-            return self._reference(element)
+            return self._reference(element, element.attrib.get("type", element.tag))
         if element.tag == "constant":
             return self._constant(truth(element))
         kind, inputs, k = self._shape(element)
         return self._helper(kind, inputs, k)
 
-    def _reference(self, element: Element) -> str:
+    def _reference(self, element: Element, wanted: str) -> str:
         found = self._events.find(element, self._owner.scope)
         if found is None:
             name = element.require("name")
             hint = self._events.hint(name) or " Define it, or name the file that does."
-            raise element.error(f'gate "{self._owner.name}" uses "{name}", which is not defined.{hint}')
+            raise element.error(
+                f'{self._owner.kind} "{self._owner.name}" uses "{name}", which is not defined.{hint}'
+            )
         kind = "basic-event" if found.kind == "member" else found.kind
-        if (wanted := element.attrib.get("type", element.tag)) not in (kind, "event"):
+        if wanted not in (kind, "event"):
             where = found.element.location
             raise element.error(f'"{found.name}" is used as a {wanted}, but defined as a {kind} at {where}.')
         return found.name
@@ -106,7 +119,7 @@ class Formulas:
     def _helper(self, kind: GateKind, inputs: list[str], k: int | None = None) -> str:
         self._count += 1
         name = self._fresh(f"{self._owner.name}#{self._count}")
-        self._helpers.append(
+        self.helpers.append(
             Gate(name, kind, inputs, k=k, auxiliary=True, location=self._owner.element.location)
         )
         return name

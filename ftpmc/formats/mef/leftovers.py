@@ -8,7 +8,7 @@ from contextlib import suppress
 from ftpmc.errors import InputError, Notice
 from ftpmc.formats.text import read_text
 from ftpmc.formats.xml import Element, parse_xml
-from ftpmc.model.evaluation import parameters_of
+from ftpmc.model.evaluation import parameters_anywhere
 from ftpmc.model.tree import FaultTree
 
 _CONTAINERS = ("opsa-mef", "define-fault-tree", "define-component")
@@ -16,7 +16,7 @@ _CONTAINERS = ("opsa-mef", "define-fault-tree", "define-component")
 
 def leftovers(tree: FaultTree) -> list[Notice]:
     """Return a warning, for a conversion, that names what the tree's files hold beyond the tree."""
-    used = {parameter.location for parameter in parameters_of(tree).values()}
+    used = {parameter.location for parameter in parameters_anywhere(tree).values()}
     found: set[str] = set()
     pending: list[Element] = []
     for file in filter(os.path.isfile, tree.files):

@@ -16,7 +16,7 @@ from ftpmc.formats.mef.stochastic import Values, only_child, truth
 from ftpmc.formats.nodes import Node
 from ftpmc.formats.table import Reading
 from ftpmc.formats.xml import Element
-from ftpmc.model.evaluation import needs_time
+from ftpmc.model.evaluation import needs_time_anywhere
 from ftpmc.model.expression import TIME, Expression
 from ftpmc.model.nodes import CommonCause, Event, Gate
 from ftpmc.model.tree import FaultTree
@@ -39,6 +39,11 @@ def read(reading: Reading) -> FaultTree:
     groups: list[CommonCause] = [values.group(group) for group in declarations.groups.definitions]
     model = describe(roots[0], roots[0].attrib.get("name", ""))
     only = declarations.trees[0] if len(declarations.trees) == 1 else model
+    layer = None
+    if declarations.event_tree_layer:
+        from ftpmc.model.event_tree import EventTrees
+
+        layer = EventTrees()  # with which a model needs no gate
     tree = FaultTree(
         [*events, *formulas.constants.values()],
         formulas.gates,
@@ -49,14 +54,19 @@ def read(reading: Reading) -> FaultTree:
         time_unit=notes.text_of(model.note, "time_unit", "h"),
         spread=notes.number_of(model.note, "spread", 1),
         common_causes=groups,
+        event_trees=layer,
         files=[*(root.file for root in roots), *includes.files],
-        warnings=[*includes.warnings, *declarations.warnings(), *values.warnings.values()],
+        warnings=[*includes.warnings, *values.warnings.values()],
     )
     if groups:
         from ftpmc.model import common_cause
 
         common_cause.check(tree)
-    if tree.time is None and needs_time(tree):
+    if layer is not None:
+        from ftpmc.formats.mef.event_trees import with_event_trees
+
+        tree = with_event_trees(tree, roots, declarations.event_tree_layer, values, formulas)
+    if tree.time is None and needs_time_anywhere(tree):
         remark = "The mission time is 8760 h, the default for Open-PSA models. Set another with --time."
         return replace(
             tree, time=DEFAULT_TIME, warnings=(*tree.warnings, Notice(remark, topic=Topic.DEFAULT_TIME))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from ftpmc.errors import Notice, suggestion
@@ -58,14 +59,20 @@ class Values:
         for definition in declarations.parameters.definitions:
             self._parameter(definition, 0)
 
-    def read(self, element: Element, scope: str, depth: int = 0) -> Value:
-        """Return the value of an expression element."""
+    def read(
+        self, element: Element, scope: str, depth: int = 0, test: Callable[[Element], Value] | None = None
+    ) -> Value:
+        """Return the value of an expression element. In an event tree, ``test`` reads the tests of the path."""
         tag, children = element.tag, element.children
         if tag in ("float", "int"):
             return parse_number(element.require("value"), f"the value of <{tag}>", element.location)
         check_depth(depth, element.location)
         if tag in ("bool", "constant"):
             return float(truth(element))
+        if tag in ("test-initiating-event", "test-functional-event"):
+            if test is None:
+                raise element.error(f"<{tag}> is not supported outside the instructions of an event tree.")
+            return test(element)
         if tag == "pi":
             return math.pi
         if tag in ("system-mission-time", "mission-time"):
@@ -97,13 +104,18 @@ class Values:
             self.warnings.setdefault(tag, Notice(remark, element.location))
         elif tag != "ite" and tag not in OPERATORS:
             raise element.error(f"<{tag}> is not supported in an expression.{suggestion(tag, OPERATORS)}")
-        arguments = [self.read(child, scope, depth + 1) for child in children]
+        arguments = [self.read(child, scope, depth + 1, test) for child in children]
         found = bounded(Expression(OPERATORS.get(tag, "switch"), tuple(arguments), location=element.location))
         if found.operator in LAWS:
             found, complete = units.converted(found, [self._unit(child, scope) for child in children])
             for child in children if complete else ():
                 self.warnings.pop(id(child), None)
         return found
+
+    def parameter_named(self, name: str) -> Value | None:
+        """Return the parameter of a name, if there is one."""
+        definition = self._declarations.parameters.named(name)
+        return None if definition is None else self._parameter(definition, 0)
 
     def _unit(self, element: Element, scope: str) -> str | None:
         """Return the unit that a reference or its parameter declares."""

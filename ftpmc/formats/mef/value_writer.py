@@ -3,29 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from ftpmc.errors import InputError
 from ftpmc.formats.mef.expansions import EXPANSIONS, glm
 from ftpmc.formats.mef.stochastic import OPERATORS
+from ftpmc.formats.mef.tags import Tag
 from ftpmc.formats.numbers import spell
 from ftpmc.model.evaluation import evaluate
+from ftpmc.model.event_tree import Test
 from ftpmc.model.expression import TIME, Expression, Value, parameter, walk
 from ftpmc.model.operators import DEVIATES
 
 _TAGS = {operator: tag for tag, operator in OPERATORS.items()}
 _NEED_TWO = ("add", "sub", "mul", "div", "min", "max", "mean")
-
-
-@dataclass
-class Tag:
-    """An element to write."""
-
-    name: str
-    attributes: Mapping[str, str] = field(default_factory=dict)
-    children: list[Tag] = field(default_factory=list)
-    text: str = ""
 
 
 class Lowering:
@@ -87,15 +79,22 @@ def law_note(law: Expression, risk_time: float | None) -> list[Any] | None:
     return note
 
 
-def expression(value: Value, names: Mapping[str, str], time: Tag) -> Tag:
-    """Return the element of a lowered value. ``names`` has the identifier of each parameter."""
+def expression(value: Value, names: Mapping[str, str], time: Tag, tested: Mapping[str, str]) -> Tag:
+    """Return the element of a lowered value.
+
+    ``names`` has the identifier of each parameter, and ``tested`` of each name and state in the event trees.
+    """
     if not isinstance(value, Expression):
         return Tag("float", {"value": spell(value)})
     if value.operator == "time":
         return time
+    if isinstance(value, Test):
+        if value.state is None:
+            return Tag("test-initiating-event", {"name": tested[value.event]})
+        return Tag("test-functional-event", {"name": tested[value.event], "state": tested[value.state]})
     if value.name:
         return Tag("parameter", {"name": names[value.name]})
-    children = [expression(argument, names, time) for argument in value.arguments]
+    children = [expression(argument, names, time, tested) for argument in value.arguments]
     if value.operator in _NEED_TWO and len(children) == 1:
         return children[0]
     if value.operator == "switch":

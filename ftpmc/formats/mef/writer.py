@@ -3,50 +3,50 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from html import escape
 from typing import Any
 
 from ftpmc.errors import Notice
 from ftpmc.formats import notes
-from ftpmc.formats.mef.declarations import NOTE, tidy
+from ftpmc.formats.mef.event_tree_writer import (
+    EventTreeWriter,
+    identifiers_of,
+    remarks_on,
+    with_named_frequencies,
+)
 from ftpmc.formats.mef.reader import DEFAULT_TIME
 from ftpmc.formats.mef.stochastic import MODELS
-from ftpmc.formats.mef.value_writer import Lowering, Tag, expression, law_note
+from ftpmc.formats.mef.tags import Tag, described, legal, lines
+from ftpmc.formats.mef.value_writer import Lowering, expression, law_note
 from ftpmc.formats.numbers import spell
 from ftpmc.formats.rewrites import Rewriter
-from ftpmc.model.evaluation import needs_time, parameters_of, values_of
+from ftpmc.model.evaluation import needs_time_anywhere, parameters_anywhere, values_of
+from ftpmc.model.event_tree import Collect, EventTrees
+from ftpmc.model.event_tree_validation import with_formulas
 from ftpmc.model.expression import Expression, Value, walk
 from ftpmc.model.nodes import DYNAMIC, CommonCause, Event, Gate
 from ftpmc.model.tree import FaultTree
 
-_LETTERS = "A-Za-z_À-ÖØ-öø-ÿ"
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _MOST_NESTED = 20
 
 
 def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as XML, and warnings about what was rewritten."""
-    rewriter = Rewriter(tree, "Open-PSA")
+    rewriter = Rewriter(with_formulas(tree), "Open-PSA", event_trees=True)
     for gate in tree.gates:
         if gate.kind in DYNAMIC or gate.kind == "pand":
             advice = "Convert to YAML or Galileo"
             raise rewriter.refusal(
                 f'the order of failures, which the {gate.kind} "{gate.name}" needs', gate, advice
             )
+    if any(map(tree.mask_of, tree.gates)) and tree.event_trees and tree.event_trees.sets_houses_on_paths:
+        raise rewriter.refusal("masks beside house events that are set along a path")
     rewriter.masks()
     rewriter.exclusive()
     root = _Writer(rewriter).model()
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + "".join(_lines(root, "")), rewriter.warnings
-
-
-def _legal(name: str) -> str:
-    """Return an XML name without dots, and with hyphens only between other characters."""
-    name = re.sub(f"[^{_LETTERS}0-9-]|(?<![^-])-|-(?![^-])", "_", unicodedata.normalize("NFC", name))
-    return name if re.match(f"[{_LETTERS}]", name) else f"_{name}"
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + "".join(lines(root, "")), rewriter.warnings
 
 
 class _Writer:
@@ -54,12 +54,12 @@ class _Writer:
         self.rewriter, tree = rewriter, rewriter.tree
         self.original = {event.name: event for event in tree.events}
         self.tree = tree = self._lowered(tree)
-        self.parameters = parameters_of(tree)
+        self.parameters = parameters_anywhere(tree)
         self.clock = "mission-time"
         while self.clock in self.parameters:
             self.clock += "_"
-        self.parameter_names = notes.identifiers([self.clock, *self.parameters], _legal)
-        self.own_clock = needs_time(tree) and tree.time not in (None, DEFAULT_TIME)
+        self.parameter_names = notes.identifiers([self.clock, *self.parameters], legal)
+        self.own_clock = needs_time_anywhere(tree) and tree.time not in (None, DEFAULT_TIME)
         self.time = Tag("parameter", {"name": self.clock}) if self.own_clock else Tag("system-mission-time")
         if self.own_clock and any(part.operator == "periodic_test" for part in walk(values_of(tree))):
             remark = (
@@ -69,16 +69,19 @@ class _Writer:
                 Notice(f"{remark} For their averages, convert with --time {DEFAULT_TIME:g}.")
             )
         self.uses = Counter(name for gate in tree.gates for name in gate.inputs)
-        self.nested = self._nested()
+        self.layer = tree.event_trees or EventTrees()
+        collected = Counter(each.node for each in self.layer.instructions() if isinstance(each, Collect))
+        self.layer_names = identifiers_of(self.layer)
+        self.nested = self._nested(self.uses + collected)
         self.gates = [gate for gate in tree.gates if gate.name not in self.nested]
-        self.names = notes.identifiers([name for name in tree.nodes if name not in self.nested], _legal)
+        self.names = notes.identifiers([name for name in tree.nodes if name not in self.nested], legal)
         self.private = self._private()
         natural = [gate.name for gate in self.gates if not self.uses[gate.name]]
         marked = tree.roots if list(tree.roots) != natural or self.private else ()
         self.tops = {name: index for index, name in enumerate(marked)}
 
     def _lowered(self, tree: FaultTree) -> FaultTree:
-        lowering = Lowering(set(parameters_of(tree)))
+        lowering = Lowering(set(parameters_anywhere(tree)))
 
         def lowered(event: Event) -> Event:
             law = event.law and lowering.lower(event.law, event.risk_time)
@@ -91,22 +94,25 @@ class _Writer:
             replace(group, law=lowering.lower(group.law), factors=tuple(map(lowering.lower, group.factors)))
             for group in tree.common_causes
         ]
+        if (layer := tree.event_trees) is not None:
+            layer = with_named_frequencies(layer.with_values(lowering.lower), parameters_anywhere(tree))
+            self.rewriter.warnings += remarks_on(layer)
         if lowering.expanded:
             laws = " or ".join(sorted(lowering.expanded))
             self.rewriter.warnings.append(
                 Notice(f"Open-PSA has no {laws} law, so it is written out as a formula.")
             )
-        if needs_time(tree) and tree.time is None:
+        if needs_time_anywhere(tree) and tree.time is None:
             self.rewriter.warnings.append(
                 Notice("The model has no mission time. Open-PSA tools take 8760 h unless told.")
             )
-        return replace(tree, events=events, common_causes=groups)
+        return replace(tree, events=events, common_causes=groups, event_trees=layer)
 
-    def _nested(self) -> set[str]:
+    def _nested(self, uses: Counter[str]) -> set[str]:
         """Return the gates that a reader made for nested formulas, and that can be nested again."""
         depths: dict[str, int] = {}
         for node in self.tree.below(gate.name for gate in self.tree.gates):
-            if isinstance(node, Gate) and self.uses[node.name] == 1 and re.search(r"#[0-9]+$", node.name):
+            if isinstance(node, Gate) and uses[node.name] == 1 and re.search(r"#[0-9]+$", node.name):
                 depth = 1 + max(depths.get(name, 0) for name in node.inputs)
                 bare = (
                     list(notes.describe(node, node.name)) == ["auxiliary"]
@@ -121,7 +127,7 @@ class _Writer:
         parts = {gate.name: (gate.name.partition(".")[0], gate.name.partition(".")[2]) for gate in self.gates}
         public = {self.names[event.name] for event in self.tree.events}
         if all(
-            _legal(home) == home and _legal(local) == local and local not in public
+            legal(home) == home and legal(local) == local and local not in public
             for home, local in parts.values()
         ):
             self.names |= {name: name for name in parts}
@@ -129,7 +135,7 @@ class _Writer:
         return {}
 
     def model(self) -> Tag:
-        tree, name = self.tree, _legal(self.tree.name or "model")
+        tree, name = self.tree, legal(self.tree.name or "model")
         homes: dict[str, list[Tag]] = {}
         for gate in self.gates:
             # A top event that another gate uses is a root only in a fault tree of its own.
@@ -143,18 +149,23 @@ class _Writer:
         if self.own_clock:
             attributes = {"name": self.clock}
             data.append(
-                _described("define-parameter", attributes, {"time": True}, self._value(tree.time or 0.0))
+                described("define-parameter", attributes, {"time": True}, self._value(tree.time or 0.0))
             )
-        group_names = notes.identifiers([group.name for group in tree.common_causes], _legal)
+        group_names = notes.identifiers([group.name for group in tree.common_causes], legal)
         body = [
+            *EventTreeWriter(self.layer, self.layer_names, self._input, self._value).definitions(),
             *(Tag("define-fault-tree", {"name": home}, gates) for home, gates in homes.items()),
             *(self._group(group, group_names[group.name]) for group in tree.common_causes),
             Tag("model-data", children=data),
         ]
         note = self.rewriter.note() | ({"name": tree.name} if tree.name != name else {})
-        if needs_time(tree):
+        if renamed := {new: old for old, new in self.layer_names.items() if new != old}:
+            note["names"] = renamed
+        if any(top not in tree.nodes for top in tree.tops):
+            note["tops"] = list(tree.tops)
+        if needs_time_anywhere(tree):
             note.pop("time", None)
-        return _described("opsa-mef", {"name": name}, note, *body)
+        return described("opsa-mef", {"name": name}, note, *body)
 
     def _note(self, node: Event | Gate) -> dict[str, Any]:
         note = notes.describe(node, self.names[node.name])
@@ -165,7 +176,7 @@ class _Writer:
         attributes = {"name": self.names[gate.name]}
         if self.private:
             attributes = {"name": self.private[gate.name][1], "role": "private"}
-        return _described("define-gate", attributes, self._note(gate), self._formula(gate))
+        return described("define-gate", attributes, self._note(gate), self._formula(gate))
 
     def _formula(self, gate: Gate) -> Tag:
         inputs = list(map(self._input, gate.inputs))
@@ -188,25 +199,25 @@ class _Writer:
         return Tag("basic-event" if node.house is None else "house-event", {"name": self.names[name]})
 
     def _value(self, value: Value) -> Tag:
-        return expression(value, self.parameter_names, self.time)
+        return expression(value, self.parameter_names, self.time, self.layer_names)
 
     def _event(self, event: Event) -> Tag:
         attributes, note = {"name": self.names[event.name]}, self._note(event)
         if event.house is not None:
-            return _described(
+            return described(
                 "define-house-event", attributes, note, Tag("constant", {"value": str(event.house).lower()})
             )
         original = self.original[event.name]
         if original.law and (law := law_note(original.law, original.risk_time)):
             note["law"] = law
-        return _described(
+        return described(
             "define-basic-event", attributes, note, self._value(event.law or event.probability or 0.0)
         )
 
     def _parameter(self, parameter: Expression) -> Tag:
         identifier = self.parameter_names[parameter.name]
         note = {"label": parameter.label} | ({"name": parameter.name} if identifier != parameter.name else {})
-        return _described("define-parameter", {"name": identifier}, note, self._value(parameter.arguments[0]))
+        return described("define-parameter", {"name": identifier}, note, self._value(parameter.arguments[0]))
 
     def _group(self, group: CommonCause, identifier: str) -> Tag:
         note: dict[str, Any] = {"label": group.label, "attributes": dict(group.attributes)}
@@ -220,7 +231,7 @@ class _Writer:
             Tag("factor", {"level": spell(level)}, [self._value(factor)])
             for level, factor in enumerate(group.factors, first)
         ]
-        return _described(
+        return described(
             "define-CCF-group",
             {
                 "name": identifier,
@@ -231,43 +242,3 @@ class _Writer:
             Tag("distribution", children=[self._value(group.law)]),
             Tag("factors", children=factors),
         )
-
-
-def _described(tag: str, attributes: Mapping[str, str], note: dict[str, Any], *body: Tag) -> Tag:
-    """Return a definition. Its label and attributes stay in the note only if XML would change them."""
-    head, label = [], note.pop("label", "")
-    if shown := tidy(_UNPRINTABLE.sub(" ", label)):
-        head.append(Tag("label", text=shown))
-    if shown != label:
-        note["label"] = label
-    pairs = note.pop("attributes", {})
-    if not all(
-        _legal(key) == key != NOTE and value.strip() and value.isprintable() for key, value in pairs.items()
-    ):
-        note["attributes"], pairs = pairs, {}
-    if note:
-        pairs = pairs | {NOTE: notes.encode(note)}
-    if pairs:
-        head.append(
-            Tag("attributes", children=[Tag("attribute", {"name": k, "value": v}) for k, v in pairs.items()])
-        )
-    return Tag(tag, attributes, [*head, *body])
-
-
-def _lines(tag: Tag, indent: str) -> Iterator[str]:
-    start = tag.name + "".join(f" {key}={_attribute(value)}" for key, value in tag.attributes.items())
-    if tag.children:
-        yield f"{indent}<{start}>\n"
-        for child in tag.children:
-            yield from _lines(child, indent + "  ")
-        yield f"{indent}</{tag.name}>\n"
-    else:
-        yield (
-            f"{indent}<{start}>{escape(tag.text, False)}</{tag.name}>\n"
-            if tag.text
-            else f"{indent}<{start}/>\n"
-        )
-
-
-def _attribute(value: str) -> str:
-    return f"'{escape(value, False)}'" if '"' in value and "'" not in value else f'"{escape(value)}"'

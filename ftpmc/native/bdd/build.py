@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from ftpmc.limits import Limits, address_space, progress, require_address_space
 from ftpmc.logic.modules import Block
-from ftpmc.native.bdd.diagram import Diagram, export
+from ftpmc.native.bdd.diagram import Diagram, export_together
 from ftpmc.native.bindings import BDDFunction, BDDManager, DDMemoryError
 
 BYTES_PER_NODE = 64
@@ -74,14 +74,14 @@ def unless_full(task: Callable[[int], T], capacity: int) -> T | None:
 def attempt(
     block: Block, order: Sequence[int], capacity: int, called_off: Callable[[], bool] | None = None
 ) -> Diagram | float:
-    """Return the diagram of the block's root or, if it needs more nodes, the share of gates built.
+    """Return the diagram of the block's roots or, if it needs more nodes, the share of gates built.
 
     An attempt that can be ``called_off`` is a short one. It also ends where OxiDD would start to collect
     garbage, because building in a nearly full manager is slow.
     """
     nodes = manager(capacity, len(order))
-    (root,) = block.roots
     waiting = Counter(literal >> 1 for _, inputs in block.gates.values() for literal in inputs)
+    waiting.update(root >> 1 for root in block.roots)
     built = 0
 
     def unless_called_off(function: BDDFunction) -> BDDFunction:
@@ -101,8 +101,8 @@ def attempt(
                     del functions[literal >> 1]
             functions[gate] = threshold(nodes, need, operands, unless_called_off)
             built += 1
-        result = functions[root >> 1]
-        return export(~result if root & 1 else result, nodes.true(), order)
+        results = [~functions[x >> 1] if x & 1 else functions[x >> 1] for x in block.roots]
+        return export_together(results, nodes.true(), order)
     except DDMemoryError:
         return built / max(1, len(block.gates))
 

@@ -7,7 +7,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import IO, TYPE_CHECKING, Any
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Column = Any
 """An integer for each node: a list, or a NumPy array."""
 
-_Nodes = tuple[Column, Column, Column, int]
+_Nodes = tuple[Column, Column, Column, list[int]]
 
 _WALK_LIMIT = 100
 _BOTTOM = 2**31 - 1
@@ -32,6 +32,7 @@ class Diagram:
     """Nodes 0 and 1 are the terminals. Layer k holds the nodes from ``starts[k]`` up to ``starts[k + 1]``.
 
     They all test ``leaves[k]``, and their children, ``highs`` and ``lows``, are in earlier layers.
+    Several functions can share the nodes: the first starts at ``root``, and the others at ``further_roots``.
     """
 
     leaves: tuple[int, ...]
@@ -39,6 +40,7 @@ class Diagram:
     highs: Column
     lows: Column
     root: int
+    further_roots: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return self.starts[-1]
@@ -97,16 +99,25 @@ def chain(literals: Sequence[int], decisive: bool, negated: bool) -> Diagram:
 
 def export(function: Any, one: Any, order: Sequence[int]) -> Diagram:
     """Copy an OxiDD BDD or ZBDD whose variable i stands for ``order[i]``. ``one`` is its terminal 1."""
-    if function.node_var() is None:
-        return constant(function == one)
-    return from_table(
-        _walk(function, one) if function.node_count() <= _WALK_LIMIT else _dump(function), order
-    )
+    return export_together([function], one, order)
+
+
+def export_together(functions: Sequence[Any], one: Any, order: Sequence[int]) -> Diagram:
+    """Copy several functions of one manager as one diagram."""
+    inner = [function for function in functions if function.node_var() is not None]
+    if not inner:
+        first, *others = (int(function == one) for function in functions)
+        return replace(constant(bool(first)), further_roots=tuple(others))
+    small = len(inner) == 1 and inner[0].node_count() <= _WALK_LIMIT
+    level, high, low, found = _walk(inner[0], one) if small else _dump(inner)
+    root_of = dict(zip(inner, found, strict=True))
+    roots = [root_of.get(function, int(function == one)) for function in functions]
+    return from_table((level, high, low, roots), order)
 
 
 def from_table(nodes: _Nodes, order: Sequence[int]) -> Diagram:
-    """Return the diagram of (level, high, low, root), where the terminals come first and have the deepest level."""
-    level, high, low, root = nodes
+    """Return the diagram of (level, high, low, roots), where the terminals come first and have the deepest level."""
+    level, high, low, roots = nodes
     if isinstance(level, list):
         return _from_lists(nodes, order)
     import numpy as np
@@ -121,17 +132,18 @@ def from_table(nodes: _Nodes, order: Sequence[int]) -> Diagram:
         (*starts.tolist(), len(level)),
         position[high[by_level]],
         position[low[by_level]],
-        int(position[root]),
+        int(position[roots[0]]),
+        tuple(position[roots[1:]].tolist()),
     )
 
 
 def _from_lists(nodes: _Nodes, order: Sequence[int]) -> Diagram:
-    level, high, low, root = nodes
+    level, high, low, roots = nodes
     if level != sorted(level, reverse=True):  # OxiDD's own text is in this order already
         by_level = sorted(range(len(level)), key=level.__getitem__, reverse=True)
         position = sorted(range(len(level)), key=by_level.__getitem__)
         high, low = ([position[side[node]] for node in by_level] for side in (high, low))
-        root = position[root]
+        roots = [position[root] for root in roots]
     widths = Counter(level[2:])
     levels = sorted(widths, reverse=True)
     return Diagram(
@@ -139,7 +151,8 @@ def _from_lists(nodes: _Nodes, order: Sequence[int]) -> Diagram:
         tuple(accumulate(map(widths.__getitem__, levels), initial=2)),
         high,
         low,
-        root,
+        roots[0],
+        tuple(roots[1:]),
     )
 
 
@@ -159,13 +172,13 @@ def _walk(function: Any, one: Any) -> _Nodes:
                     found.append(child)
         rows.append((node.node_var(), index[high], index[low]))
     levels, highs, lows = map(list, zip(*rows, strict=True))
-    return levels, highs, lows, 2
+    return levels, highs, lows, [2]
 
 
-def _dump(function: Any) -> _Nodes:
+def _dump(functions: Sequence[Any]) -> _Nodes:
     """Read a diagram from OxiDD's DDDMP text, whose rows are: number, support index, high, low."""
     with _scratch() as (text, path):
-        function.manager.export_dddmp(path, [function], ascii=True)
+        functions[0].manager.export_dddmp(path, functions, ascii=True)
         header = {}
         while (line := text.readline().split())[0] != ".nodes":
             header[line[0]] = line[1:]
@@ -177,7 +190,7 @@ def _dump(function: Any) -> _Nodes:
         inner = int(header[".nnodes"][0]) - len(terminals)
         read = _rows_as_arrays if numpy_pays(0.6 * inner) else _rows_as_lists
         support = list(map(int, header[".ids"]))
-        return read(text, inner, support, [0, *terminals], int(header[".rootids"][0]))
+        return read(text, inner, support, [0, *terminals], list(map(int, header[".rootids"])))
 
 
 @contextmanager
@@ -193,16 +206,20 @@ def _scratch() -> Iterator[tuple[IO[str], str]]:
             yield named.file, named.name
 
 
-def _rows_as_lists(text: IO[str], inner: int, support: list[int], first: list[int], root: int) -> _Nodes:
+def _rows_as_lists(
+    text: IO[str], inner: int, support: list[int], first: list[int], roots: list[int]
+) -> _Nodes:
     """Read so many rows. ``first`` has the nodes for the numbers before theirs."""
     words, index = text.read().split()[: 4 * inner], [*first, *range(2, inner + 2)]
     levels = {str(place): level for place, level in enumerate(support)}
     level = [_BOTTOM, _BOTTOM, *map(levels.__getitem__, words[1::4])]
     high, low = ([0, 0, *map(index.__getitem__, map(int, words[column::4]))] for column in (2, 3))
-    return level, high, low, index[root]
+    return level, high, low, [index[root] for root in roots]
 
 
-def _rows_as_arrays(text: IO[str], inner: int, support: list[int], first: list[int], root: int) -> _Nodes:
+def _rows_as_arrays(
+    text: IO[str], inner: int, support: list[int], first: list[int], roots: list[int]
+) -> _Nodes:
     import numpy as np
 
     table = np.loadtxt(text, np.int32, max_rows=inner, usecols=(1, 2, 3), ndmin=2, comments=None)
@@ -211,5 +228,5 @@ def _rows_as_arrays(text: IO[str], inner: int, support: list[int], first: list[i
         np.concatenate((ends + _BOTTOM, _array(support)[table[:, 0]])),
         np.concatenate((ends, index[table[:, 1]])),
         np.concatenate((ends, index[table[:, 2]])),
-        int(index[root]),
+        index[roots].tolist(),
     )

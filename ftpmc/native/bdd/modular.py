@@ -42,16 +42,19 @@ def grow(circuit: Circuit, literal: int, limits: Limits) -> ModularBdd:
     blocks = split(circuit, literal)
     diagrams = {}
     for module, part in blocks.items():
-        # Each event of an exclusive group asks about all draws before it. With those below, all events share them.
-        long_group = any(
-            circuit.variables[x].place > _LONG_GROUP for x in part.leaves if x in circuit.variables
-        )
-        diagram = diagrams[module] = direct(part) or race(part, limits, backwards=long_group)
+        diagram = diagrams[module] = diagram_of(circuit, part, limits)
         if diagram.root <= TRUE and module != TOP:
             # Such as (A and B) or not A or not B: a leaf must be able to take both values.
             reduced = Circuit()
             return grow(reduced, reduced.copy(circuit, [literal], {module: diagram.root})[0], limits)
     return _bdd(circuit, blocks, diagrams)
+
+
+def diagram_of(circuit: Circuit, part: Block, limits: Limits) -> Diagram:
+    """Return the diagram of a block of a circuit."""
+    # Each event of an exclusive group asks about all draws before it. With those below, all events share them.
+    long_group = any(circuit.variables[x].place > _LONG_GROUP for x in part.leaves if x in circuit.variables)
+    return (len(part.roots) == 1 and direct(part)) or race(part, limits, backwards=long_group)
 
 
 def grow_in_order(circuit: Circuit, literal: int, order: Sequence[Variable], limits: Limits) -> ModularBdd:

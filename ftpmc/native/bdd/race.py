@@ -40,7 +40,8 @@ def race(block: Block, limits: Limits, order: Order | None = None, *, backwards:
     wires = sum(len(inputs) for _, inputs in block.gates.values())
     most = limits.bytes // build.BYTES_PER_NODE
     first = next(orders)
-    capacity = min(most, 4 * wires << len(block.leaves), max(_FIRST_BUDGET, 32 * wires))
+    budget = min(_FIRST_BUDGET * len(block.roots), _THREAD_BUDGETS[1])
+    capacity = min(most, len(block.roots) * 4 * wires << len(block.leaves), max(budget, 32 * wires))
     if isinstance(found := build.attempt(block, first, capacity, lambda: False), Diagram):
         return found
     limits.check(ACTIVITY)

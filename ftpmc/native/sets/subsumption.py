@@ -75,5 +75,5 @@ def minimal_solutions(diagram: Diagram, limits: Limits) -> Diagram:
             used[highs[entry]] = used[lows[entry]] = True
     index = (np.cumsum(used) - 1).astype(np.int32)
     level = len(diagram.leaves) - np.array(layer, np.int32)
-    table = level[used], index[highs][used], index[lows][used], int(index[root])
+    table = level[used], index[highs][used], index[lows][used], [int(index[root])]
     return from_table(table, diagram.leaves[::-1])

@@ -1,0 +1,1 @@
+"""The files that SAPHIRE hands to its solver SAPHSOLVE (``.JSInp``): one event tree, with its fault trees."""

@@ -1,0 +1,52 @@
+"""Many functions of one circuit in one BDD, so that what they have in common is built once.
+
+The sequences of an event tree are such functions: each is a product of the same few large systems.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ftpmc.limits import Limits
+from ftpmc.logic.circuit import TRUE, Circuit, Variable
+from ftpmc.logic.modules import block, find_modules, module_blocks
+from ftpmc.logic.rewrite import chain, simplify
+from ftpmc.native.bdd.diagram import Diagram, constant
+from ftpmc.native.bdd.modular import ModularBdd, diagram_of
+from ftpmc.native.bdd.probability import at_roots, probabilities
+from ftpmc.native.weights import Number, ProbabilityPair
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SharedBdd:
+    """The ``modules`` that are independent in all functions, and an ``outermost`` diagram over them.
+
+    ``places`` has each function's place among the roots of that diagram, which come after false and true.
+    """
+
+    modules: ModularBdd
+    outermost: Diagram
+    places: Sequence[int]
+
+    def probabilities(self, weigh: Callable[[Variable], ProbabilityPair]) -> list[Number]:
+        """Return the probability of each function."""
+        found = probabilities(self.modules, weigh)
+        pairs = at_roots(self.outermost, {leaf: (found[leaf],) for leaf in self.outermost.leaves}, True)
+        values = [0, 1, *(true for true, _ in pairs)]
+        return [values[place] for place in self.places]
+
+
+def grow_together(circuit: Circuit, literals: Sequence[int], limits: Limits) -> SharedBdd:
+    """Return the shared BDD of some literals."""
+    circuit, literals = simplify(*chain(circuit, literals), once=True)
+    roots = list(dict.fromkeys(literal for literal in literals if literal > TRUE))
+    modules = find_modules(circuit, roots)
+    diagrams = {
+        module: diagram_of(circuit, part, limits) for module, part in module_blocks(circuit, modules).items()
+    }
+    outermost = diagram_of(circuit, block(circuit, roots, set(modules)), limits) if roots else constant(False)
+    place = {literal: index for index, literal in enumerate([0, TRUE, *roots])}
+    return SharedBdd(
+        ModularBdd(circuit.variables, diagrams, frozenset()), outermost, [place[x] for x in literals]
+    )
