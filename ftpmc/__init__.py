@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ftpmc.analysis.optimize import optimize
     from ftpmc.analysis.options import load
     from ftpmc.analysis.results.base import Results
+    from ftpmc.analysis.sequences import sequences
     from ftpmc.analysis.sil import sil
     from ftpmc.analysis.sweep import sweep
     from ftpmc.analysis.uncertainty import uncertainty
@@ -64,6 +65,7 @@ __all__ = [
     "load",
     "loops",
     "optimize",
+    "sequences",
     "sil",
     "sweep",
     "uncertainty",

@@ -7,7 +7,7 @@ from typing import Any
 
 from ftpmc import notebook
 
-_VERBS = "analyze batch cases check compare compile cutsets dual fmea loops optimize sil sweep uncertainty"
+_VERBS = "analyze batch cases check compare compile cutsets dual fmea loops optimize sequences sil sweep uncertainty"
 _HOMES = {
     **{verb: f"analysis.{verb}" for verb in _VERBS.split()},
     **dict.fromkeys(("Crew", "Environment", "Event", "Gate", "Inspection"), "model.nodes"),

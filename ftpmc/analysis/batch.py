@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
-from itertools import groupby
+from dataclasses import replace
 from typing import Any
 
 from ftpmc.analysis.analyze import analyze
@@ -15,17 +14,21 @@ from ftpmc.analysis.check import check
 from ftpmc.analysis.compare import compare
 from ftpmc.analysis.cutsets import cutsets
 from ftpmc.analysis.fmea import fmea
-from ftpmc.analysis.options import Options, Settings, Source, configure, limits_of
-from ftpmc.analysis.results.base import Result, Results, Table
+from ftpmc.analysis.options import Options, Settings, Source, limits_of, settled
+from ftpmc.analysis.plant import Finished, summed
+from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.batch import BatchResult
+from ftpmc.analysis.results.sequences import SequenceResults
+from ftpmc.analysis.sequences import sequences
 from ftpmc.analysis.sil import sil
 from ftpmc.analysis.uncertainty import uncertainty
 from ftpmc.errors import InputError, Location, Notice, suggestion
-from ftpmc.json_keys import HIDDEN, OPTIONAL
 from ftpmc.limits import Limits, progress
 from ftpmc.model.tree import FaultTree
-from ftpmc.runtime.executors.base import Work
+from ftpmc.runtime.executors.base import Executor, Work
 from ftpmc.runtime.executors.choice import executor
 from ftpmc.runtime.failure import Failure
+from ftpmc.runtime.files import Path
 
 VERBS: Mapping[str, Callable[..., Results[Any]]] = {
     "analyze": analyze,
@@ -33,43 +36,15 @@ VERBS: Mapping[str, Callable[..., Results[Any]]] = {
     "compare": compare,
     "cutsets": cutsets,
     "fmea": fmea,
+    "sequences": sequences,
     "sil": sil,
     "uncertainty": uncertainty,
 }
 
-_NOT_PER_MODEL = ("output", "jobs", "scheduler", "symbolic")
+_NOT_PER_MODEL = ("output", "jobs", "scheduler", "symbolic", "branches")
 
-
-@dataclass(frozen=True)
-class BatchResult(Result):
-    """One ``result`` of the verb on the model ``source``.
-
-    A model that failed has one entry without ``top`` and ``result``, whose ``error`` or ``limit`` says why.
-    """
-
-    source: str
-    result: Result | None
-    agree: bool | None = field(default=None, metadata=OPTIONAL)
-    limit: str | None = field(default=None, metadata=OPTIONAL)
-    error: str | None = field(default=None, metadata=OPTIONAL)
-    internal: bool = field(default=False, metadata=HIDDEN, repr=False)
-
-    @classmethod
-    def tables(cls, results: Sequence[BatchResult]) -> list[Table]:
-        """Return the verb's own tables, joined where they have the same columns, and one of the failures."""
-        rows: dict[tuple[str, ...], list[Any]] = {}
-        notes: dict[tuple[str, ...], list[str]] = {}
-        for source, entries in groupby(results, lambda entry: entry.source):
-            for table in Results(
-                tuple(entry.result for entry in entries if entry.result is not None)
-            ).tables():
-                columns = tuple(table.columns)
-                name = f"{source}: {table.title}" if table.title else source
-                rows.setdefault(columns, []).extend((name, *row) for row in table.rows)
-                notes.setdefault(columns, []).extend(f"{name}: {note}" for note in table.notes)
-        tables = [Table("", ("File", *columns), rows[columns], notes[columns]) for columns in rows]
-        failed = [(entry.source, entry.error or entry.limit) for entry in results if entry.result is None]
-        return [*tables, Table("", ("Failed", "Why"), failed)] if failed else tables
+_Call = tuple[str, Sequence[str], Mapping[str, Any]]
+"""The name of a verb, its queries and its keywords."""
 
 
 def batch(
@@ -79,12 +54,16 @@ def batch(
     *properties: str,
     jobs: int = 1,
     scheduler: str | None = None,
+    checkpoint: Path | None = None,
     **keywords: Any,
 ) -> Results[BatchResult]:
     """Return a verb's results on each of the models, in their order. A model that fails loses no other.
 
     ``verb`` is one of ``VERBS``, or its name. It gets the ``keywords``, and ``check`` the ``properties``
     too. ``timeout`` and ``memory`` hold for each model. A cluster needs no access to the models' files.
+
+    ``sequences`` also gives ``end_states`` and a ``ranking`` over all models. With a ``checkpoint`` file it keeps
+    each model's results there as they come, and another run goes on from them.
 
     >>> [(entry.source, entry.agree) for entry in ftpmc.batch("check", ["two_gate", "solar_array"])]
     [('two_gate', True), ('solar_array', True)]
@@ -98,25 +77,62 @@ def batch(
     listed = [sources] if isinstance(sources, str | os.PathLike | FaultTree) else list(sources)
     if not listed:
         raise InputError("there is no model to run.")
-    outcomes: dict[int, Results[Any] | Failure] = {}
-    with executor(jobs, scheduler) as pool:
-        items: dict[int, Source] = dict(enumerate(listed))
-        if not pool.shares_files:
-            if keywords.get("props"):
-                raise InputError("a cluster cannot read --props. Give the queries with --property.")
-            settings = {key: keywords.pop(key, None) for key in Settings.__optional_keys__}
-            for index in range(len(listed)):
-                tree = Work(_load, settings, limits).attempt(items.pop(index), limits.timeout)
-                if isinstance(tree, Failure):
-                    outcomes[index] = tree
-                else:
-                    items[index] = tree
-        indices = list(items)
-        work = Work(_run, (name, properties, keywords), limits)
-        with closing(pool.run(work, list(items.values()))) as finished:
-            for place, outcome in finished:
-                outcomes[indices[place]] = outcome
-                progress(f"{len(outcomes):,} of {len(listed):,} models are done")
+    finished = None
+    if checkpoint is not None:
+        if name != "sequences":
+            raise InputError(f"batch {name} has no checkpoint. Only batch sequences has.")
+        finished = Finished(checkpoint, keywords, [x for x in listed if isinstance(x, str | os.PathLike)])
+    # A tree that is handed over may differ from its files, so it is never recalled.
+    labels = {index: _label(x, index) for index, x in enumerate(listed) if not isinstance(x, FaultTree)}
+    recalled = {index: finished.recall(label) for index, label in labels.items()} if finished else {}
+    outcomes: dict[int, Results[Any] | Failure] = {x: y for x, y in recalled.items() if y is not None}
+    waiting = {index: source for index, source in enumerate(listed) if index not in outcomes}
+    with (
+        executor(jobs, scheduler) as pool,
+        closing(_each(pool, (name, properties, keywords), waiting, limits)) as run,
+    ):
+        for index, outcome in run:
+            outcomes[index] = outcome
+            if finished and index in labels and isinstance(outcome, SequenceResults):
+                finished.keep(labels[index], outcome)
+            progress(f"{len(outcomes):,} of {len(listed):,} models are done")
+    results = _entries(listed, outcomes)
+    if name != "sequences":
+        return results
+    return summed(results, [x for _, x in sorted(outcomes.items()) if isinstance(x, SequenceResults)])
+
+
+def _each(
+    pool: Executor, call: _Call, sources: Mapping[int, Source], limits: Limits
+) -> Generator[tuple[int, Results[Any] | Failure], None, None]:
+    """Yield the outcome of each model as it comes."""
+    name, properties, keywords = call
+    items = dict(sources)
+    if not pool.shares_files:
+        if keywords.get("props"):
+            raise InputError("a cluster cannot read --props. Give the queries with --property.")
+        settings = {key: keywords.get(key) for key in Settings.__optional_keys__}
+        # The tree has all the settings, but only the keyword picks among the sequences.
+        kept = {"top"} if name == "sequences" else set()
+        keywords = {key: value for key, value in keywords.items() if key not in settings or key in kept}
+        for index in sources:
+            tree = Work(_load, settings, limits).attempt(items.pop(index), limits.timeout)
+            if isinstance(tree, Failure):
+                yield index, tree
+            else:
+                items[index] = tree
+    indices = list(items)
+    with closing(
+        pool.run(Work(_run, (name, properties, keywords), limits), list(items.values()))
+    ) as finished:
+        for place, outcome in finished:
+            yield indices[place], outcome
+
+
+def _entries(
+    listed: Sequence[Source], outcomes: Mapping[int, Results[Any] | Failure]
+) -> Results[BatchResult]:
+    """Return the outcomes as one list, in the order of the models."""
     results, warnings = [], list[Notice]()
     for index, source in enumerate(listed):
         label, outcome = _label(source, index), outcomes[index]
@@ -158,10 +174,10 @@ def _check_call(name: str, properties: Sequence[str], keywords: Mapping[str, Any
 
 
 def _load(settings: Options, source: Source, _: Limits) -> FaultTree:
-    return configure(source, settings)
+    return settled(source, settings)
 
 
-def _run(call: tuple[str, Sequence[str], Mapping[str, Any]], source: Source, _: Limits) -> Results[Any]:
+def _run(call: _Call, source: Source, _: Limits) -> Results[Any]:
     name, properties, keywords = call
     return _verb(name)(source, *properties, **keywords)
 

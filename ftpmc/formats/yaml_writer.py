@@ -22,6 +22,7 @@ from ftpmc.model.expression import Expression, Value
 from ftpmc.model.nodes import CommonCause, Event, Gate, VotedGroup
 from ftpmc.model.operators import DEFAULTS, form_of
 from ftpmc.model.tree import FaultTree
+from ftpmc.synthesis.event_trees.additions import as_written
 
 _PLAIN = re.compile(r"[^\W\d](?:[\w .()/+-]*[\w.)+])?")
 _RESERVED = frozenset({"true", "false", "null", "yes", "no", "on", "off", "y", "n"})
@@ -61,6 +62,7 @@ def write_json(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
 
 def document(tree: FaultTree) -> dict[str, Any]:
     """Return the tree in JSON's types, without the keys that have their default."""
+    tree = as_written(tree)
     votes = voted.intact(tree)
     grouped = {node.name for group in votes for nodes in voted.nodes_of(group) for node in nodes}
     layer = tree.event_trees or EventTrees()

@@ -7,14 +7,17 @@ collect events and gates that have to occur or not, multiply by a probability, o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
 from ftpmc.errors import InputError, Location
 from ftpmc.graphs import postorder
 from ftpmc.model.expression import Expression, Value
 from ftpmc.model.nodes import Attributes, Event, Gate
+
+Name = TypeVar("Name", bound=Hashable)
 
 SUCCESS, FAILURE, BYPASS = "success", "failure", "bypass"
 """The usual states of a functional event."""
@@ -293,13 +296,13 @@ def written_in(instructions: Iterable[Instruction]) -> list[Instruction]:
     return found
 
 
-def column_order(rows: Iterable[Iterable[str]]) -> list[str]:
+def column_order(rows: Iterable[Iterable[Name]]) -> list[Name]:
     """Return the names of some rows, in an order that keeps the order within each row as far as there is one.
 
     >>> column_order(["AC", "BD", "ABC"])
     ['A', 'B', 'C', 'D']
     """
-    before: dict[str, dict[str, None]] = {}
+    before: dict[Name, dict[Name, None]] = {}
     for row in rows:
         previous = None
         for name in row:

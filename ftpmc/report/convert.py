@@ -9,12 +9,17 @@ from typing import Unpack
 
 from ftpmc.analysis.options import Options, Source, opened
 from ftpmc.analysis.results.base import Result, Results, Table
-from ftpmc.errors import listed
+from ftpmc.errors import InputError, LimitError, Topic, listed
 from ftpmc.formats import table
 from ftpmc.formats.mef.leftovers import leftovers
 from ftpmc.json_keys import OPTIONAL
+from ftpmc.model.evaluation import Evaluator, needs_time_anywhere
+from ftpmc.model.event_tree import Test
+from ftpmc.model.expression import Expression, Value, walk
+from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path, check_target, write_text
 from ftpmc.semantics.choice import semantics_of
+from ftpmc.semantics.context import Context
 
 _DRAWINGS = table.Format("svg", extensions=[".svg"]), table.Format("dot", extensions=[".gv"])
 FORMATS = (*table.WRITABLE, *(each.name for each in _DRAWINGS))
@@ -58,13 +63,12 @@ def convert(
     """
     target = table.named(output or "model.yaml", to, (*table.FORMATS, *_DRAWINGS))
     with opened(source, options) as (tree, context):
+        # Those reminders are about the figures of a top event, and there are none here.
+        context.warnings[:] = [each for each in context.warnings if each.topic is not Topic.SEQUENCE_TOPS]
         if output is not None:
             check_target(output, tree.files)
         if freeze:
-            tree = semantics_of(tree, context).static("--freeze").boolean_tree()
-            tree = replace(
-                tree, time=None, events=[replace(e, law=None, risk_time=None) for e in tree.events]
-            )
+            tree = _frozen(tree, context)
         if target.writer:
             text, rewrites = target.write(tree)
             context.warnings += [*rewrites, *leftovers(tree)]
@@ -74,8 +78,46 @@ def convert(
             from ftpmc.report import dot, svg
 
             text = {"svg": svg.draw, "dot": dot.draw}[target.name](tree)
+            if target.name == "svg" and tree.event_trees is not None and not options.get("top"):
+                text = _under_event_trees(text, tree, context)
     result = ConvertResult(tree.roots[0], target.name, tree.roots, text)
     if output is not None:
         write_text(output, text, tree.files)
         result = replace(result, text=None, file=os.fspath(output))
     return Results((result,), context.warnings)
+
+
+def _frozen(tree: FaultTree, context: Context) -> FaultTree:
+    """Return the tree with a number for each law and for each figure of its event trees that moves in time."""
+    layer, evaluator = tree.event_trees, Evaluator(tree.time)
+    if layer is not None:
+        if layer.alignments and needs_time_anywhere(tree):
+            raise InputError("each phase has its own mission time, so one probability cannot replace a law.")
+        layer = layer.with_values(lambda value: _at_mission_time(value, evaluator))
+    tree = semantics_of(tree, context).static("--freeze").boolean_tree()
+    events = [replace(event, law=None, risk_time=None) for event in tree.events]
+    return replace(tree, time=None, events=events, event_trees=layer)
+
+
+def _at_mission_time(value: Value, evaluator: Evaluator) -> Value:
+    """Return a value with each part that depends on time, and not on a path, worked out."""
+    if not isinstance(value, Expression) or not value.timed:
+        return value
+    if not any(isinstance(part, Test) for part in walk([value])):
+        return evaluator.value(value)
+    return replace(value, arguments=tuple(_at_mission_time(each, evaluator) for each in value.arguments))
+
+
+def _under_event_trees(picture: str, tree: FaultTree, context: Context) -> str:
+    """Return the picture of the fault trees under that of the event trees, if these can be drawn."""
+    from ftpmc.analysis.sequences import sequences
+    from ftpmc.report import event_tree_svg, markup
+
+    limits = context.limits.share(0.8)
+    try:
+        found = sequences(tree, branches=True, timeout=max(limits.remaining, 0.1), memory=limits.memory)
+    except (InputError, LimitError) as error:
+        context.warn(f"the event trees are not drawn: {error}")
+        return picture
+    context.warnings += found.warnings
+    return markup.stacked([event_tree_svg.draw(found.sketches), picture], tree.name) if found else picture

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from html import escape
 
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
@@ -95,3 +96,15 @@ def document(wide: float, high: float, title: str, body: str, attributes: str = 
         f'font-family="{FONT}" font-size="{SIZE}" fill="{INK}"{" " if attributes else ""}{attributes}>\n'
         f'<rect width="{wide:.0f}" height="{high:.0f}" rx="6" fill="{PAPER}"/>\n{body}\n</svg>\n'
     )
+
+
+def stacked(pictures: Sequence[str], title: str) -> str:
+    """Return pictures that ``document`` made as one, each under the last."""
+    if len(pictures) == 1:
+        return pictures[0]
+    parts, wide, y = [], 0, 0
+    for picture in pictures:
+        own_width, own_height = map(int, re.findall(r' (?:width|height)="([0-9]+)"', picture[:200])[:2])
+        parts.append(f'<g transform="translate(0 {y})">{picture}</g>')
+        wide, y = max(wide, own_width), y + own_height
+    return document(wide, y, title, "\n".join(parts))

@@ -17,7 +17,18 @@ from ftpmc.model.evaluation import is_uncertain, needs_time
 from ftpmc.report.blocks import Note, Section
 from ftpmc.report.draft import Draft, sentence
 from ftpmc.report.page import page
-from ftpmc.report.parts import causes, data, events, model, over_time, policy, proof_tests, repeat, variants
+from ftpmc.report.parts import (
+    causes,
+    data,
+    events,
+    model,
+    over_time,
+    policy,
+    proof_tests,
+    repeat,
+    sequences,
+    variants,
+)
 from ftpmc.report.parts.verdict import conclude, examine
 from ftpmc.runtime.files import Path, check_target, write_text
 from ftpmc.synthesis.digraph.model import Digraph
@@ -26,6 +37,7 @@ _TITLES = {
     "verdict": "Verdict",
     "sil": "Safety function",
     "policy": "Repair policy",
+    "sequences": "Event trees",
     "tree": "Fault tree",
     "digraph": "Digraph",
     "events": "Events",
@@ -150,6 +162,7 @@ def _parts(draft: Draft) -> list[Part]:
         (bool(draft.periodic and tree.time), "sil", proof_tests.figures),
         (isinstance(tree.origin, Digraph), "digraph", model.digraph),
         (bool(tree.crews), "policy", policy.best),
+        (sequences.has_sequences(tree), "sequences", sequences.event_trees),
         (True, "cut-sets", causes.cut_sets),
         (True, "importance", causes.importance),
         (True, "repeat", repeat.prism),

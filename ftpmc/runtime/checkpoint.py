@@ -1,4 +1,4 @@
-"""The finished parts of a sweep, kept in a file as they come, so that another run can go on from there."""
+"""The finished parts of a sweep or a batch, kept in a file as they come, so that another run can go on from there."""
 
 from __future__ import annotations
 
@@ -12,21 +12,28 @@ from typing import Any
 from ftpmc.errors import InputError, Location
 from ftpmc.runtime.files import Path, check_target, write_bytes
 
-_MARK = b"ftpmc sweep checkpoint 1 "
+_OTHERS = {"sweep": "another model, other points", "batch": "other options"}
+"""What a fingerprint stands for in each kind of run."""
 
 
 class Checkpoint:
     """Values by key. Each is a line behind its checksum, so one that was cut off or changed is left out.
 
-    ``fingerprint`` stands for the model and the points. Without a path, nothing is written. The file of
-    another sweep is refused, unless it is ``temporary``: one that the user did not name.
+    ``fingerprint`` stands for what is asked. Without a path, nothing is written. The file of
+    another run is refused, unless it is ``temporary``: one that the user did not name.
     """
 
     def __init__(
-        self, path: Path | None, fingerprint: str, inputs: Sequence[Path] = (), temporary: bool = False
+        self,
+        path: Path | None,
+        fingerprint: str,
+        inputs: Sequence[Path] = (),
+        temporary: bool = False,
+        kind: str = "sweep",
     ) -> None:
         self._path, self._temporary = path, temporary
-        self._heading = _MARK + fingerprint.encode()
+        self._kind, self._mark = kind, f"ftpmc {kind} checkpoint 1 ".encode()
+        self._heading = self._mark + fingerprint.encode()
         self._started = False
         self.saved: dict[str, Any] = {}
         if path is not None:
@@ -58,15 +65,15 @@ class Checkpoint:
             raise InputError("a checkpoint must be an ordinary file. Choose another name.", where)
         with _using(path), open(path, "rb") as file:
             heading = file.readline(200).strip()
-            if file.tell() and not heading.startswith(_MARK):
+            if file.tell() and not heading.startswith(self._mark):
                 raise InputError(
-                    "this is no checkpoint of a sweep, and is never overwritten. Move it away.", where
+                    f"this is no checkpoint of a {self._kind}, and is never overwritten. Move it away.", where
                 )
             if heading != self._heading:
                 if not heading or self._temporary:
                     return
                 raise InputError(
-                    "this checkpoint is of another model, other points or another version of ftpmc. "
+                    f"this checkpoint is of {_OTHERS[self._kind]} or another version of ftpmc. "
                     "Delete it, or choose another name.",
                     where,
                 )

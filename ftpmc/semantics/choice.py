@@ -9,7 +9,7 @@ from ftpmc.model.behaviour import has_rates
 from ftpmc.model.dynamic.detection import is_dynamic
 from ftpmc.model.tree import FaultTree
 from ftpmc.semantics.context import Context
-from ftpmc.semantics.protocol import OverTime, Semantics
+from ftpmc.semantics.protocol import ManyTops, OverTime, Semantics
 
 if TYPE_CHECKING:
     from ftpmc.query.question import ModelType
@@ -71,6 +71,13 @@ def with_choices(tree: FaultTree, context: Context) -> Semantics:
 
         tree = with_usual_step(tree, context)
     return semantics_of(tree, context)
+
+
+def many_tops(tree: FaultTree, context: Context) -> ManyTops:
+    """Return the meaning of a tree that has been derived from event trees, and so is Boolean."""
+    from ftpmc.semantics.boolean.together import Together
+
+    return Together(tree, context)
 
 
 def over_time(tree: FaultTree, context: Context, verb: str) -> OverTime:

@@ -2,7 +2,7 @@
 
 ``Methods`` is all that the cross-check needs. ``Semantics`` adds what every tree has: queries, PRISM text, native
 figures, a comparison, sweeps and samples. ``Static`` adds what only a tree without order has, such as cut sets.
-``OverTime`` adds the figures of such a tree over a whole mission.
+``OverTime`` adds the figures of such a tree over a whole mission, and ``ManyTops`` those of many nodes at once.
 """
 
 from __future__ import annotations
@@ -287,6 +287,18 @@ class Static(Semantics):
     def storm_at(self, tree: FaultTree, top: str) -> StormPoint:
         """Return Storm's figure, minimum and maximum for this tree with other numbers."""
         raise NotImplementedError
+
+
+class ManyTops(Static):
+    """Many nodes over the same systems, such as the sequences of an event tree."""
+
+    @abstractmethod
+    def probabilities(self, wanted: Sequence[str], extras: Sequence[str] = ()) -> dict[str, Evaluation]:
+        """Return the native figures of some nodes. The ``extras`` are left out if not all fit one diagram."""
+
+    @abstractmethod
+    def truncated_sets(self, top: str, cutoff: float, limits: Limits) -> tuple[int, float]:
+        """Return how many minimal cut sets have at least a probability, and their min-cut upper bound."""
 
 
 class OverTime(Static):

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ftpmc.analysis.batch import VERBS, BatchResult, batch, keywords_of
+from ftpmc.analysis.batch import VERBS, batch, keywords_of
 from ftpmc.analysis.results.base import Results
+from ftpmc.analysis.results.batch import BatchResult
 from ftpmc.cli.common import add_model, add_model_type, options_of
 from ftpmc.cli.parallel import add_executor
 from ftpmc.errors import InputError
@@ -18,6 +19,8 @@ _SWITCHES = (
     "prime_implicants",
     "path_sets",
     "high_demand",
+    "check",
+    "delete_term",
 )
 _NUMBERS = {"limit": int, "max_order": int, "cutoff": float, "samples": int, "seed": int}
 
@@ -29,6 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add_model_type(parser)
     add_executor(parser)
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="for sequences: keep finished models there, and go on from them"
+    )
     group = parser.add_argument_group("as the command takes them")
     group.add_argument("-p", "--property", action="append", default=[], metavar="PCTL")
     group.add_argument("--props", action="append", metavar="FILE")
@@ -53,6 +59,7 @@ def run(arguments: argparse.Namespace) -> Results[BatchResult]:
         *arguments.property,
         jobs=arguments.jobs,
         scheduler=arguments.scheduler,
+        checkpoint=arguments.checkpoint,
         **given,
         **options_of(arguments),
     )

@@ -28,12 +28,14 @@ from ftpmc.model.event_tree_validation import with_formulas
 from ftpmc.model.expression import Expression, Value, walk
 from ftpmc.model.nodes import DYNAMIC, CommonCause, Event, Gate
 from ftpmc.model.tree import FaultTree
+from ftpmc.synthesis.event_trees.additions import as_written
 
 _MOST_NESTED = 20
 
 
 def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
     """Return the tree as XML, and warnings about what was rewritten."""
+    tree = as_written(tree)
     rewriter = Rewriter(with_formulas(tree), "Open-PSA", event_trees=True)
     for gate in tree.gates:
         if gate.kind in DYNAMIC or gate.kind == "pand":

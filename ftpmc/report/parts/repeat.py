@@ -6,6 +6,7 @@ import hashlib
 import os
 import platform
 import shlex
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from importlib import metadata
@@ -66,6 +67,8 @@ def provenance(source: Source, draft: Draft, options: Options) -> list[Block]:
 def _command(source: object, options: Options) -> str:
     words = ["ftpmc", "report", *map(str, source if isinstance(source, list | tuple) else [source])]
     for name, given in options.items():
+        if isinstance(given, Mapping):
+            given = [f"{key}={float(value)!r}" for key, value in given.items()]
         for value in given if isinstance(given, list | tuple) else [given]:
             if value is not None:
                 words.append(

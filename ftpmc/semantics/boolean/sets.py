@@ -96,13 +96,20 @@ def bracket(tree: FaultTree, bdd: ModularBdd, limits: Limits) -> tuple[float, fl
 
 def ignored(tree: FaultTree, top: str, kind: SetKind, *, weighted: bool = False) -> list[Notice]:
     """Return what the sets of a top event do not show. ``weighted`` figures do mix the environments."""
+    found = ignored_figures(tree, top, kind, weighted=weighted)
+    if kind == "prime_implicants" or is_coherent(tree, top):
+        return found
+    remark = (
+        f'"{top}" is not coherent, and its {SET_NAMES[kind]} ignore that some events must not occur. '
+        "cutsets --prime-implicants shows that too."
+    )
+    return [Notice(remark), *found]
+
+
+def ignored_figures(tree: FaultTree, top: str, kind: SetKind, *, weighted: bool = False) -> list[Notice]:
+    """Return those of the warnings that are not about negations."""
     gates = [node for node in tree.below([top]) if isinstance(node, Gate)]
     found = []
-    if kind != "prime_implicants" and not is_coherent(tree, top):
-        found.append(
-            f'"{top}" is not coherent, and its {SET_NAMES[kind]} ignore that some events must not occur. '
-            "cutsets --prime-implicants shows that too."
-        )
     if any(tree.mask_of(gate) for gate in gates):
         found.append(f"the {SET_NAMES[kind]} and their probabilities ignore the masks.")
     if any(gate.kind == "pand" for gate in gates):

@@ -20,7 +20,9 @@ class Additions:
     def __init__(self, tree: FaultTree, layer: EventTrees) -> None:
         self._tree, self._layer = tree, layer
         self.nodes: dict[str, Event | Gate] = dict(tree.nodes)
-        self.nodes.update((node.name, node) for node in (*layer.constants, *layer.gates))
+        self.nodes |= {event.name: event for event in layer.constants} | {
+            gate.name: gate for gate in layer.gates
+        }
         self.exclusive: list[Sequence[str]] = []
         self.common_causes: list[CommonCause] = []
         self.originals: dict[str, str] = {}

@@ -76,6 +76,9 @@ class Derivation:
         self._chances = Chances(self.additions, tree.time)
         self._literals: dict[tuple[Leg, Period], list[Literal]] = {}
         self.sequences, self.end_states = self._outcomes()
+        for scenario in self.scenarios:  # all at once, so that no event's name depends on what is asked
+            for leg in scenario.first.onwards():
+                self._chances.of(leg, scenario.period)
 
     def _outcomes(self) -> tuple[list[Outcome], list[Outcome]]:
         """Return the sequences and the end states. One sequence that is its own end state is in both lists."""
