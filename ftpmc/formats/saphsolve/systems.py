@@ -75,7 +75,7 @@ class Systems:
     def _top(self, header: Record, records: dict[int, Record]) -> str | None:
         """Return the top gate of a fault tree, if it has gates."""
         tree = header.integer("ftid")
-        if "numgates" in header.entries and (count := header.integer("numgates")) and not records:
+        if "numgates" in header.entries and (count := header.integer("numgates")) > 1 and not records:
             raise header.error(f"fault tree {tree} should have {count} gates, but has none.")
         if not records:
             return None

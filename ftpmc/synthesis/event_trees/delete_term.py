@@ -12,12 +12,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ftpmc.errors import InputError, Notice
-from ftpmc.graphs import closure
+from ftpmc.graphs import postorder
 from ftpmc.model.event_tree import DEVELOPED_PROBABILITY, PROCESS_FLAG
 from ftpmc.model.expression import Expression, Value
 from ftpmc.model.nodes import Event, Gate
 from ftpmc.synthesis.event_trees.chances import Literal
 from ftpmc.synthesis.event_trees.derivation import Derivation, Outcome
+
+_Form = bool | dict[str, Event] | None
+"""What a node comes down to under the house events: a constant, an OR of events, or something else."""
 
 
 class DeleteTerm:
@@ -63,12 +66,17 @@ class DeleteTerm:
 
     def _single_events(self, name: str) -> list[Event] | None:
         """Return the basic events of a system that any one of them fails, or ``None`` for another system."""
-        nodes = [self._nodes[x] for x in closure([name], lambda x: getattr(self._nodes[x], "inputs", ()))]
-        gates = [node for node in nodes if isinstance(node, Gate)]
-        events = [node for node in nodes if isinstance(node, Event) and node.house is None]
-        if any(gate.kind != "or" and (gate.kind != "and" or len(gate.inputs) > 1) for gate in gates):
-            return None
-        return None if any(x.law is None and x.probability is None for x in events) else events
+        found: dict[str, _Form] = {}
+        for each in postorder([name], lambda x: getattr(self._nodes[x], "inputs", ())):
+            node = self._nodes[each]
+            if isinstance(node, Gate):
+                found[each] = _form(node.kind, [found[x] for x in node.inputs])
+            elif node.house is not None:
+                found[each] = node.house
+            else:  # a member of a common-cause group has no figure, as it is several events
+                found[each] = None if node.law is None and node.probability is None else {each: node}
+        form = found[name]
+        return None if form is None else [] if isinstance(form, bool) else list(form.values())
 
     def _complement(self, name: str, value: Value) -> str:
         if name not in self._complements:
@@ -77,6 +85,20 @@ class DeleteTerm:
                 event = replace(event, law=None, probability=1 - value)
             self._complements[name] = self._derivation.additions.add(event)
         return self._complements[name]
+
+
+def _form(kind: str, inputs: list[_Form]) -> _Form:
+    if kind not in ("and", "or"):
+        return None
+    decisive = kind == "or"
+    if any(each is decisive for each in inputs):
+        return decisive
+    rest = [each for each in inputs if not isinstance(each, bool)]
+    if not rest:
+        return not decisive
+    if None in rest or (kind == "and" and len(rest) > 1):
+        return None
+    return {name: event for each in rest if each for name, event in each.items()}
 
 
 def _listed_value(node: Event | Gate) -> float:
