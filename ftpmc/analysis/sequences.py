@@ -9,10 +9,11 @@ from typing import Unpack
 
 from ftpmc.analysis.options import Options, Source, opened, settled
 from ftpmc.analysis.results.base import meaning_of
-from ftpmc.analysis.results.sequences import SequenceResult, SequenceResults, totals
+from ftpmc.analysis.results.sequences import SequenceResult, SequenceResults, Sketch, totals
 from ftpmc.analysis.sketches import Sketcher
 from ftpmc.errors import InputError, LimitError, Notice, listed, suggestion
 from ftpmc.limits import progress
+from ftpmc.runtime.garbage import uncollected
 from ftpmc.semantics.choice import many_tops
 from ftpmc.semantics.context import Context
 from ftpmc.semantics.figures import Evaluation
@@ -53,26 +54,17 @@ def sequences(
     if cutoff is not None and not 0 <= cutoff < math.inf:
         raise InputError(f"the cut-off is {cutoff!r}, but must be a frequency of at least 0.")
     with opened(source, options, settled) as (tree, context):
-        derivation = Derivation(tree)
-        outcomes = _chosen(derivation, options.get("top") or ())
-        context.warnings += _about_initiating_events(derivation)
-        if not outcomes:
-            return SequenceResults((), context.warnings, files=tree.files)
-        if check:
-            context.storm()  # it loads while the diagram is built
-        tops = [derivation.gate(outcome) for outcome in outcomes]
-        scenarios = list(dict.fromkeys(outcome.scenario for outcome in outcomes))
-        overlaps = {scenario: coverage.overlaps(derivation, scenario) for scenario in scenarios}
-        sketcher, recipe = Sketcher(derivation, scenarios if branches else ()), DeleteTerm(derivation)
-        approximated = [recipe.gate(outcome) for outcome in outcomes if delete_term]
-        semantics = many_tops(derivation.tree(tops), context)
-        found = semantics.probabilities(
-            tops, [*(x for own in overlaps.values() for x in own), *sketcher.tops]
-        )
-        results = [_result(derivation, semantics, outcome, found[outcome.top]) for outcome in outcomes]
-        _warn_of_overlaps(overlaps, found, context)
-        if len(outcomes) == len(derivation.sequences):
-            _warn_of_gaps(derivation, found, context)
+        with uncollected():
+            derivation = Derivation(tree)
+            outcomes = _chosen(derivation, options.get("top") or ())
+            context.warnings += _about_initiating_events(derivation)
+            if not outcomes:
+                return SequenceResults((), context.warnings, files=tree.files)
+            if check:
+                context.storm()  # it loads while the diagram is built
+            recipe = DeleteTerm(derivation)
+            approximated = [recipe.gate(outcome) for outcome in outcomes if delete_term]
+            semantics, results, sketches = _exact(derivation, outcomes, branches, context)
         if delete_term:
             context.warnings += recipe.warnings
             results = [
@@ -81,12 +73,26 @@ def sequences(
             ]
         if check:
             results = _confirmed(semantics, results)
-        partial = {_total(derivation, outcome) for outcome in set(derivation.sequences).difference(outcomes)}
-        end_states = totals(
-            (result.total, result.frequency) for result in results if result.total not in partial
-        )
-        sketches = sketcher.sketches(found)
+    partial = {_total(derivation, outcome) for outcome in set(derivation.sequences).difference(outcomes)}
+    end_states = totals((result.total, result.frequency) for result in results if result.total not in partial)
     return SequenceResults(tuple(results), context.warnings, end_states, sketches, tree.files)
+
+
+def _exact(
+    derivation: Derivation, outcomes: Sequence[Outcome], branches: bool, context: Context
+) -> tuple[ManyTops, list[SequenceResult], list[Sketch]]:
+    """Return the figures of some sequences, and of the branches if asked, from one diagram, with the warnings."""
+    tops = [derivation.gate(outcome) for outcome in outcomes]
+    scenarios = list(dict.fromkeys(outcome.scenario for outcome in outcomes))
+    overlaps = {scenario: coverage.overlaps(derivation, scenario) for scenario in scenarios}
+    sketcher = Sketcher(derivation, scenarios if branches else ())
+    semantics = many_tops(derivation.tree(tops), context)
+    found = semantics.probabilities(tops, [*(x for own in overlaps.values() for x in own), *sketcher.tops])
+    _warn_of_overlaps(overlaps, found, context)
+    if len(outcomes) == len(derivation.sequences):
+        _warn_of_gaps(derivation, found, context)
+    results = [_result(derivation, semantics, outcome, found[outcome.top]) for outcome in outcomes]
+    return semantics, results, sketcher.sketches(found)
 
 
 def _chosen(derivation: Derivation, top: str | Sequence[str]) -> list[Outcome]:

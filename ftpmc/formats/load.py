@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from ftpmc.formats.table import FORMATS, Format, Reading, Syntax, recognised
 from ftpmc.formats.text import Text, read_text
 from ftpmc.model.tree import FaultTree
 from ftpmc.runtime.files import Path
+from ftpmc.runtime.garbage import uncollected
 
 _GALILEO_COMMENTS = r"(?s)(?:\s+|//[^\n]*|/\*.*?(?:\*/|\Z))*+"
 # Words up to a semicolon, where YAML would have had a colon, a bracket or a comment.
@@ -37,14 +37,8 @@ def load(
     Raises:
         InputError: a file is missing or wrong; the message gives its line.
     """
-    # Reading makes many objects and no cycles, so collecting on the way only doubles the time.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with uncollected():
         return adjust(_read(sources, data, [top] if isinstance(top, str) else top or ()), time=time)
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _read(sources: Sequence[Path], data: Path | None, tops: Sequence[str]) -> FaultTree:

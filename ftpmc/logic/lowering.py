@@ -47,6 +47,14 @@ class Lowering:
             self.add([name])
         return self._literals[name]
 
+    def fix_certain_events(self) -> None:
+        """Take events of probability 0 or 1 as constants, for a caller that wants the nominal figures alone."""
+        tree = self.tree
+        varied = {name for environment in tree.environments for name in environment.events}
+        for event in tree.events:
+            if event.probability in (0, 1) and event.name not in varied and event.name not in tree.group_of:
+                self._literals[event.name] = TRUE if event.probability else FALSE
+
     def add(self, names: Iterable[str]) -> None:
         """Add the named nodes and all below them, in one walk."""
         for node in self.tree.below(name for name in names if name not in self._literals):

@@ -52,7 +52,8 @@ class Record:
 
     def integer(self, key: str) -> int:
         """Return a whole number. SAPHIRE puts some in quotes."""
-        value = self.entries.get(key)
+        if type(value := self.entries.get(key)) is int:
+            return value
         if isinstance(value, str) and value.isascii() and value.isdigit() and len(value) < 20:
             return int(value)
         return int(self._get(key, int))

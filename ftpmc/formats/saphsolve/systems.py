@@ -31,6 +31,7 @@ class Systems:
         self.warnings: list[Notice] = []
         self._where = Location(file)
         self._taken: set[str] = set()
+        self._seen: dict[object, tuple[object, str]] = {}
         for record in self.listed.values():
             if (name := record.text("name")) in self._taken or not name:
                 raise record.error(
@@ -100,11 +101,18 @@ class Systems:
         return names[top]
 
     def _gate(self, number: int, record: Record, names: dict[int, str], tree: int) -> str:
-        record.require_only(_GATE_KEYS, "a gate")
         try:
             inputs = [names[each] for each in record.entries.get("gateinput", ())]
         except KeyError as error:
             raise record.error(f"the gates {number} and {error} are in a cycle.") from None
+        entries, name = self._seen.get(seen := (number, *inputs), (None, ""))
+        if entries != record.entries:  # most have been read already, in another fault tree
+            name = self._new_gate(number, record, inputs, tree)
+            self._seen[seen] = record.entries, name
+        return name
+
+    def _new_gate(self, number: int, record: Record, inputs: list[str], tree: int) -> str:
+        record.require_only(_GATE_KEYS, "a gate")
         inputs += [self._event(each, record) for each in record.integers("eventinput")]
         inputs += [self._negated(self._event(each, record)) for each in record.integers("compeventinput")]
         if not inputs or record.integer("numinputs") != len(inputs):

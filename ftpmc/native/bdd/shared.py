@@ -36,6 +36,10 @@ class SharedBdd:
         values = [0, 1, *(true for true, _ in pairs)]
         return [values[place] for place in self.places]
 
+    def is_false(self, index: int) -> bool:
+        """Return whether a function is false whatever its variables are."""
+        return (0, 1, self.outermost.root, *self.outermost.further_roots)[self.places[index]] == 0
+
 
 def grow_together(circuit: Circuit, literals: Sequence[int], limits: Limits) -> SharedBdd:
     """Return the shared BDD of some literals."""

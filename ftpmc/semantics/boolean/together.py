@@ -36,6 +36,7 @@ class Together(Boolean, ManyTops):
     def probabilities(self, wanted: Sequence[str], extras: Sequence[str] = ()) -> dict[str, Evaluation]:
         tops = list(dict.fromkeys([*wanted, *extras]))
         lowering = Lowering(self.resolved)
+        lowering.fix_certain_events()
         lowering.add(tops)
         try:
             bdd = grow_together(
@@ -46,10 +47,11 @@ class Together(Boolean, ManyTops):
                 Boolean(replace(self.resolved, tops=wanted), self.context).evaluate(False) if wanted else {}
             )
         self._found.update(zip(tops, map(float, _mixed(bdd, Weights(self.resolved))), strict=True))
-        if any(self._found[top] <= sys.float_info.min for top in wanted):
-            for top, value in zip(tops, _mixed(bdd, self._without_underflow), strict=True):
-                if value and self._found[top] <= sys.float_info.min and top in wanted:
-                    self.warn_of_underflow(top)
+        tiny = [x for x, top in enumerate(wanted) if self._found[top] <= sys.float_info.min and not bdd.is_false(x)]
+        if tiny:
+            values = _mixed(bdd, self._without_underflow)
+            for index in filter(values.__getitem__, tiny):
+                self.warn_of_underflow(wanted[index])
         return {top: Evaluation(self._found[top]) for top in tops}
 
     def probability(self, question: Question, exact: bool) -> Any:
