@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Unpack
 
@@ -53,8 +54,9 @@ def sequences(
         raise InputError("--cutoff goes with --delete-term. The exact figures need none.")
     if cutoff is not None and not 0 <= cutoff < math.inf:
         raise InputError(f"the cut-off is {cutoff!r}, but must be a frequency of at least 0.")
-    with opened(source, options, settled) as (tree, context):
+    with ExitStack() as stack:
         with uncollected():
+            tree, context = stack.enter_context(opened(source, options, settled))
             derivation = Derivation(tree)
             outcomes = _chosen(derivation, options.get("top") or ())
             context.warnings += _about_initiating_events(derivation)

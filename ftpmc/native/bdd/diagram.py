@@ -179,18 +179,18 @@ def _dump(functions: Sequence[Any]) -> _Nodes:
     """Read a diagram from OxiDD's DDDMP text, whose rows are: number, support index, high, low."""
     with _scratch() as (text, path):
         functions[0].manager.export_dddmp(path, functions, ascii=True)
-        header = {}
+        header, before = {}, 1
         while (line := text.readline().split())[0] != ".nodes":
-            header[line[0]] = line[1:]
-        start, terminals = text.tell(), []
+            header[line[0]], before = line[1:], before + 1
+        terminals = []
         while not (line := text.readline().split())[1].isdigit():
-            start = text.tell()
             terminals.append(int(line[1] in ("T", "B")))
-        text.seek(start)
         inner = int(header[".nnodes"][0]) - len(terminals)
         read = _rows_as_arrays if numpy_pays(0.6 * inner) else _rows_as_lists
-        support = list(map(int, header[".ids"]))
-        return read(text, inner, support, [0, *terminals], list(map(int, header[".rootids"])))
+        support, roots = (list(map(int, header[key])) for key in (".ids", ".rootids"))
+        return read(
+            path, range(start := before + len(terminals), start + inner), support, [0, *terminals], roots
+        )
 
 
 @contextmanager
@@ -206,23 +206,24 @@ def _scratch() -> Iterator[tuple[IO[str], str]]:
             yield named.file, named.name
 
 
-def _rows_as_lists(
-    text: IO[str], inner: int, support: list[int], first: list[int], roots: list[int]
-) -> _Nodes:
-    """Read so many rows. ``first`` has the nodes for the numbers before theirs."""
-    words, index = text.read().split()[: 4 * inner], [*first, *range(2, inner + 2)]
+def _rows_as_lists(path: str, rows: range, support: list[int], first: list[int], roots: list[int]) -> _Nodes:
+    """Read some lines of a file. ``first`` has the nodes for the numbers before theirs."""
+    with open(path) as text:
+        words = text.read().split("\n", rows.start)[-1].split()[: 4 * len(rows)]
+    index = [*first, *range(2, len(rows) + 2)]
     levels = {str(place): level for place, level in enumerate(support)}
     level = [_BOTTOM, _BOTTOM, *map(levels.__getitem__, words[1::4])]
     high, low = ([0, 0, *map(index.__getitem__, map(int, words[column::4]))] for column in (2, 3))
     return level, high, low, [index[root] for root in roots]
 
 
-def _rows_as_arrays(
-    text: IO[str], inner: int, support: list[int], first: list[int], roots: list[int]
-) -> _Nodes:
+def _rows_as_arrays(path: str, rows: range, support: list[int], first: list[int], roots: list[int]) -> _Nodes:
     import numpy as np
 
-    table = np.loadtxt(text, np.int32, max_rows=inner, usecols=(1, 2, 3), ndmin=2, comments=None)
+    inner = len(rows)
+    table = np.loadtxt(
+        path, np.int32, None, " ", skiprows=rows.start, max_rows=inner, usecols=(1, 2, 3), ndmin=2
+    )
     index, ends = np.concatenate((first, np.arange(2, inner + 2))).astype(np.int32), np.zeros(2, np.int32)
     return (
         np.concatenate((ends + _BOTTOM, _array(support)[table[:, 0]])),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from ftpmc.limits import Limits
 from ftpmc.logic.circuit import TRUE, Circuit, Variable
 from ftpmc.logic.modules import block, find_modules, module_blocks
-from ftpmc.logic.rewrite import chain, simplify
+from ftpmc.logic.rewrite import chain, factor, group, merge
 from ftpmc.native.bdd.diagram import Diagram, constant
 from ftpmc.native.bdd.modular import ModularBdd, diagram_of
 from ftpmc.native.bdd.probability import at_roots, probabilities
@@ -43,7 +43,7 @@ class SharedBdd:
 
 def grow_together(circuit: Circuit, literals: Sequence[int], limits: Limits) -> SharedBdd:
     """Return the shared BDD of some literals."""
-    circuit, literals = simplify(*chain(circuit, literals), once=True)
+    circuit, literals = group(*merge(*factor(*merge(*chain(circuit, literals)))))
     roots = list(dict.fromkeys(literal for literal in literals if literal > TRUE))
     modules = find_modules(circuit, roots)
     diagrams = {

@@ -47,7 +47,11 @@ class Together(Boolean, ManyTops):
                 Boolean(replace(self.resolved, tops=wanted), self.context).evaluate(False) if wanted else {}
             )
         self._found.update(zip(tops, map(float, _mixed(bdd, Weights(self.resolved))), strict=True))
-        tiny = [x for x, top in enumerate(wanted) if self._found[top] <= sys.float_info.min and not bdd.is_false(x)]
+        tiny = [
+            x
+            for x, top in enumerate(wanted)
+            if self._found[top] <= sys.float_info.min and not bdd.is_false(x)
+        ]
         if tiny:
             values = _mixed(bdd, self._without_underflow)
             for index in filter(values.__getitem__, tiny):
