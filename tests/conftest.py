@@ -56,7 +56,9 @@ class Outcome:
             raise AssertionError(f"{word} is not strict JSON")
 
         found = json.loads(self.out, parse_constant=refuse)
-        assert list(found) == ["results", "warnings"]
+        assert list(found) in [
+            ["results", "warnings", *more] for more in ((), ["end_states"], ["end_states", "ranking"])
+        ]
         return found
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -55,10 +55,10 @@ def find(tree: FaultTree, names: Collection[str]) -> tuple[FaultTree, list[Quant
     for name in names:
         if not isinstance(name, str):
             raise TypeError(f"a name is a string, not {type(name).__name__}")
+        _require_outside_event_trees(tree, name)
         tree, quantity = _find(tree, name, members)
         if (other := found.setdefault((quantity.kind, quantity.target), quantity)) is not quantity:
             raise InputError(f'"{other.name}" is named twice. Name it once.')
-    _require_fixed_paths(tree, found.values())
     if ("time", "") in found:
         tree = tree.at_time(tree.time or 0.0)  # no default time applies
     elif tree.time is None and needs_time(tree):
@@ -70,16 +70,21 @@ def find(tree: FaultTree, names: Collection[str]) -> tuple[FaultTree, list[Quant
     )
 
 
-def _require_fixed_paths(tree: FaultTree, quantities: Iterable[Quantity]) -> None:
-    """Refuse a parameter whose value has decided what the paths of a sequence collect."""
-    layer = tree.event_trees
-    deciding = parameters_in(layer.conditions()) if layer and layer.derived else {}
-    for quantity in quantities:
-        if quantity.kind == "parameter" and quantity.target in deciding:
-            raise InputError(
-                f'"{quantity.target}" is in a condition of an event tree, so it cannot vary. '
-                "Give it one value a run with --set."
-            )
+def _require_outside_event_trees(tree: FaultTree, name: str) -> None:
+    """Refuse what has decided the paths of a sequence, and a frequency, on which no probability depends."""
+    if (layer := tree.event_trees) is None or name in tree.nodes or name in _SETTINGS:
+        return
+    target, events = name.removeprefix("parameter:"), layer.initiating_events
+    if layer.derived and target in parameters_in(layer.conditions()):
+        raise InputError(
+            f'"{target}" is in a condition of an event tree, so it cannot vary. Give it one value a run with --set.'
+        )
+    frequencies = {*(event.name for event in events), *parameters_in(event.frequency for event in events)}
+    if target in frequencies and target not in parameters_of(tree):
+        raise InputError(
+            f'"{target}" only sets a frequency, and these figures hold given the initiating event. '
+            "Use ftpmc sequences with --set."
+        )
 
 
 def _find(tree: FaultTree, name: str, members: Mapping[str, str]) -> tuple[FaultTree, Quantity]:

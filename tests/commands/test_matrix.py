@@ -16,6 +16,7 @@ KINDS = {
     "multistate": (["generators", "--top", "TOP>=4"], "A=0=0.1,0.2"),
     "dynamic": (["cardiac_assist"], "time=0.5,1"),
     "crews": (["repair_crew"], "time=500,1000"),
+    "event trees": (["loss_of_power"], "Operator=0.01,0.1"),
     "steps": (["repair_crew", "--step", "10"], "time=500,1000"),
 }
 
@@ -25,6 +26,7 @@ COMMANDS = {
     "dual": [],
     "loops": [],
     "report": ["-o", "out.html"],
+    "sequences": ["--check"],
     "sweep": ["--vary"],
     "uncertainty": ["--samples", "20"],
 }
@@ -33,6 +35,7 @@ ONLY = {
     "dual": ["multistate"],
     "loops": ["digraph"],
     "optimize": ["components"],
+    "sequences": ["event trees"],
     "sil": ["components", "digraph"],
 }
 """The commands that are about something which most models do not have, with the kinds here that do."""

@@ -61,6 +61,15 @@ def test_a_cluster_needs_no_access_to_the_files(two_workers, tmp_path, monkeypat
     assert "no such file" in missing.error
 
 
+def test_sequences_on_a_cluster_equal_the_local_ones(two_workers, tmp_path):
+    options = {"top": "CoreDamage", "set": {"LOOP": 0.5}, "delete_term": True}
+    there = {"scheduler": two_workers.scheduler_address, "checkpoint": tmp_path / "done"}
+    found = batch("sequences", ["loss_of_power"], **options, **there)
+    assert found == batch("sequences", ["loss_of_power"], **options)
+    assert (len(found), list(found.end_states)) == (4, ["CoreDamage"])
+    assert found.ranking[0].frequency == 0.5 * found.ranking[0].probability
+
+
 def test_a_sweep_equals_the_local_one_when_a_worker_is_killed(two_workers, local):
     killed = []
 

@@ -1,9 +1,7 @@
 """Files as people save them, damaged files, and files past the limits."""
 
-import codecs
 import os
 import random
-import re
 from contextlib import suppress
 
 import pytest
@@ -13,36 +11,8 @@ from ftpmc.formats import limits
 from ftpmc.formats.load import load
 from ftpmc.formats.table import WRITABLE
 from ftpmc.model.resolve import resolve
+from tests.support.damage import ROUNDS, SAVINGS, mutated
 from tests.support.files import RELEASE_1, loaded, mef, refusal, saved
-
-SAVINGS = {
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 big-endian": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
-    "utf-16 unmarked": lambda text: text.encode("utf-16-le"),
-    "windows-1252": lambda text: text.encode("cp1252"),
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "tabs": lambda text: (
-        re.sub(r"(?m)^ +", lambda indent: "\t" * (len(indent[0]) // 2), text).replace('" ', '"\t').encode()
-    ),
-    "blank lines": lambda text: ("\n\n" + text.replace("\n", "  \n\n")).encode(),
-}
-ROUNDS = int(os.environ.get("FTPMC_MUTATIONS", 200))
-SCRAPS = [
-    *"{}[]<>\"':;,=&*!#-/\\\n\t 09eE.%\0é",
-    "1e999",
-    "-1",
-    "0",
-    "nan",
-    "1e308",
-    "1e-308",
-    "99999",
-    "[]",
-    "{}",
-    "time",
-    "null",
-]
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
@@ -66,24 +36,6 @@ def test_xml_is_read_in_the_encoding_that_it_declares(tmp_path):
 
 def test_a_stray_byte_in_utf_8_is_located(tmp_path):
     assert "model:2: this line is not UTF-8" in refusal(tmp_path, "label: Kühl\n# caf".encode() + b"\xe9")
-
-
-def mutated(rng, text):
-    for _ in range(rng.randint(1, 2)):
-        words = list(re.finditer(r"[\w.-]+", text))
-        word, lines = rng.choice(words), text.splitlines(keepends=True)
-        place, line = rng.randrange(len(text)), rng.randrange(len(lines))
-        text = rng.choice(
-            [
-                text[:place] + "x",
-                text[:place] + rng.choice(SCRAPS) + text[place + rng.randint(0, 3) :],
-                text[: word.start()] + rng.choice(SCRAPS) + text[word.end() :],
-                text[: word.start()] + rng.choice(words)[0] + text[word.end() :],
-                "".join(lines[:line] + lines[line + 1 :]) + "x" * (len(lines) == 1),
-                "".join([*lines[:line], rng.choice(lines), *lines[line:]]),
-            ]
-        )
-    return text
 
 
 RICH_MEF = """

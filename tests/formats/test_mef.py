@@ -176,17 +176,12 @@ def test_labels_keep_their_lines_and_house_events_default_to_false(tmp_path):
     assert tree.nodes["h"].house is False
 
 
-def test_event_trees_are_skipped_with_a_warning(tmp_path):
-    tree = loaded(tmp_path, mef(gate(A), EVENTS, data='<define-event-tree name="ET"/>'))
-    assert "event trees (ET) are skipped" in tree.warnings[0]
-
-
 @pytest.mark.parametrize(
     ("text", "words"),
     [
         *(
             (mef(gate(A), EVENTS, data=f"<{tag}/>"), tag)
-            for tag in ("define-substitution", "define-alignment", "define-extern-library", "define-novelty")
+            for tag in ("define-substitution", "define-extern-library", "define-novelty")
         ),
         (with_law('<extern-function name="f"/>'), "extern-function"),
         (with_law('<test-initiating-event name="f"/>'), "test-initiating-event"),

@@ -21,6 +21,17 @@ print("\\n" + json.dumps(answers))
 
 def scram(path, *options):
     """Return SCRAM's probability of each root, to its six digits."""
+    results = scram_report(path, *options).iter("sum-of-products")
+    return {result.get("name"): float(result.get("probability")) for result in results}
+
+
+def scram_sequences(path):
+    """Return the same of each (initiating event, sequence)."""
+    events = scram_report(path).iterfind("results/initiating-event")
+    return {(event.get("name"), x.get("name")): float(x.get("value")) for event in events for x in event}
+
+
+def scram_report(path, *options):
     if not shutil.which("scram"):
         pytest.skip("scram is not installed")
     command = [
@@ -37,8 +48,7 @@ def scram(path, *options):
     ]
     run = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert run.returncode == 0, run.stderr
-    results = ElementTree.fromstring(run.stdout).iter("sum-of-products")
-    return {result.get("name"): float(result.get("probability")) for result in results}
+    return ElementTree.fromstring(run.stdout)
 
 
 def storm_dft(paths, time):

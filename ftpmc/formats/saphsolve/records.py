@@ -100,10 +100,12 @@ class Record:
 def parse_records(text: Text) -> Record:
     """Return the outermost record of a file."""
     try:
-        return Record(json.loads(text.content, object_pairs_hook=_without_repeats), text)
+        return Record(json.loads(text.content, object_pairs_hook=_without_repeats, strict=False), text)
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(text.content.rstrip()) or error.msg.startswith("Unterminated")
-        cause = "the file ends too early" if cut_off else error.msg[0].lower() + error.msg[1:]
+        cause = (
+            "the file ends too early" if cut_off else error.msg[0].lower() + error.msg[1:].removesuffix(" at")
+        )
         raise InputError(f"this is not valid JSON: {cause}.", text.at(error.pos)) from None
     except RecursionError:
         raise InputError(limits.TOO_DEEP, Location(text.file, 1)) from None
