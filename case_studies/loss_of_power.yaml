@@ -1,7 +1,11 @@
-format: 1
+# A small reactor loses the grid. It has to trip, start a diesel and remove the heat; without any diesel, the
+# station blackout has an event tree of its own. Diesels and their fuel are shared by several systems.
+# The figures are illustrative: the frequency is per year, and the probabilities are per demand.
+#
+#   ftpmc sequences loss_of_power --check
+#   ftpmc cutsets loss_of_power
 name: loss_of_power
-label: Loss of off-site power at a small reactor, as an event tree
-# The figures are illustrative. Frequencies are per year, and probabilities per demand.
+label: An event tree for the loss of off-site power at a small reactor
 top: CoreDamage
 
 events:

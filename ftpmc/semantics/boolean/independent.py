@@ -144,10 +144,11 @@ class Boolean(Untimed):
         return self._answer(question, Weights(self.resolved, rational if exact else float))
 
     def is_possible(self, question: Question) -> bool:
-        return bool(self._answer(question, self._without_underflow))
+        return bool(self._answer(question, self.without_underflow))
 
     @property
-    def _without_underflow(self) -> Weights:
+    def without_underflow(self) -> Weights:
+        """The probabilities as numbers that never round to 0."""
         return Weights(self.resolved, lambda value: Decimal(repr(float(value))))
 
     def _answer(self, question: Question, weights: Weights) -> Any:
@@ -309,7 +310,7 @@ class Boolean(Untimed):
 
     def _nominal(self, top: str, bdd: ModularBdd) -> tuple[float, float | None]:
         value = float(probability(bdd, Weights(self.resolved)))
-        if value <= sys.float_info.min and probability(bdd, self._without_underflow):
+        if value <= sys.float_info.min and probability(bdd, self.without_underflow):
             self.warn_of_underflow(top)
         if not any(event.law for event in self.resolved.events):
             return value, None

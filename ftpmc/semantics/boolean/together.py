@@ -53,7 +53,7 @@ class Together(Boolean, ManyTops):
             if self._found[top] <= sys.float_info.min and not bdd.is_false(x)
         ]
         if tiny:
-            values = _mixed(bdd, self._without_underflow)
+            values = _mixed(bdd, self.without_underflow)
             for index in filter(values.__getitem__, tiny):
                 self.warn_of_underflow(wanted[index])
         return {top: Evaluation(self._found[top]) for top in tops}
