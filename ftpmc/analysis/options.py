@@ -58,19 +58,24 @@ def load(*sources: Path | Sequence[Path], **settings: Unpack[Settings]) -> Fault
     """
     _known(settings, Settings)
     paths = [path for each in sources for path in (each if isinstance(each, list | tuple) else [each])]
-    return configure(cast(list[Path], paths), cast(Options, settings))
+    return loaded(cast(list[Path], paths), cast(Options, settings))
 
 
 def configure(source: Source, options: Options) -> FaultTree:
     """Return the tree with the settings applied, and its failure laws still unevaluated."""
+    tree = loaded(source, options)
+    require_roots(tree)
+    return tree
+
+
+def loaded(source: Source, options: Options) -> FaultTree:
+    """Return the same, except that a model with event trees need not have a top event."""
     tree = settled(source, options)
     if tree.event_trees is None:
         return tree
     from ftpmc.synthesis.event_trees.tops import with_tops
 
-    tree = with_tops(tree)
-    require_roots(tree)
-    return tree
+    return with_tops(tree)
 
 
 def settled(source: Source, options: Options) -> FaultTree:

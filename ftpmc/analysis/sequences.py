@@ -59,7 +59,7 @@ def sequences(
             tree, context = stack.enter_context(opened(source, options, settled))
             derivation = Derivation(tree)
             outcomes = _chosen(derivation, options.get("top") or ())
-            context.warnings += _about_initiating_events(derivation)
+            context.warnings += [*_about_initiating_events(derivation), *derivation.warnings]
             if not outcomes:
                 return SequenceResults((), context.warnings, files=tree.files)
             if check:

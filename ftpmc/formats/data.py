@@ -121,6 +121,8 @@ def _lost_law(before: Event, after: Event) -> list[Notice]:
 def _hint(name: str, tree: FaultTree) -> str:
     if name in tree.nodes:
         return " It is a gate."
+    if tree.event_trees and any(event.name == name for event in tree.event_trees.initiating_events):
+        return " It is an initiating event, and the row has no frequency."
     if any(group.name == name for group in tree.common_causes):
         return " It is a common-cause group, whose figures stay in the model."
     return suggestion(name, (event.name for event in tree.events))

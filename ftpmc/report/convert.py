@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Unpack
 
-from ftpmc.analysis.options import Options, Source, opened
+from ftpmc.analysis.options import Options, Source, loaded, opened
 from ftpmc.analysis.results.base import Result, Results, Table
 from ftpmc.errors import InputError, LimitError, Topic, listed
 from ftpmc.formats import table
@@ -17,11 +17,13 @@ from ftpmc.model.evaluation import Evaluator, needs_time_anywhere
 from ftpmc.model.event_tree import Test
 from ftpmc.model.expression import Expression, Value, walk
 from ftpmc.model.tree import FaultTree
+from ftpmc.model.validation import require_roots
 from ftpmc.runtime.files import Path, check_target, write_text
 from ftpmc.semantics.choice import semantics_of
 from ftpmc.semantics.context import Context
 
 _DRAWINGS = table.Format("svg", extensions=[".svg"]), table.Format("dot", extensions=[".gv"])
+_WITH_EVENT_TREES = ("yaml", "json", "mef")
 FORMATS = (*table.WRITABLE, *(each.name for each in _DRAWINGS))
 
 
@@ -62,11 +64,13 @@ def convert(
         InputError: the format cannot hold the model, or the output is one of the inputs.
     """
     target = table.named(output or "model.yaml", to, (*table.FORMATS, *_DRAWINGS))
-    with opened(source, options) as (tree, context):
+    with opened(source, options, loaded) as (tree, context):
         # Those reminders are about the figures of a top event, and there are none here.
         context.warnings[:] = [each for each in context.warnings if each.topic is not Topic.SEQUENCE_TOPS]
         if output is not None:
             check_target(output, tree.files)
+        if freeze or target.name not in _WITH_EVENT_TREES:
+            require_roots(tree)
         if freeze:
             tree = _frozen(tree, context)
         if target.writer:
@@ -80,7 +84,7 @@ def convert(
             text = {"svg": svg.draw, "dot": dot.draw}[target.name](tree)
             if target.name == "svg" and tree.event_trees is not None and not options.get("top"):
                 text = _under_event_trees(text, tree, context)
-    result = ConvertResult(tree.roots[0], target.name, tree.roots, text)
+    result = ConvertResult(next(iter(tree.roots), ""), target.name, tree.roots, text)
     if output is not None:
         write_text(output, text, tree.files)
         result = replace(result, text=None, file=os.fspath(output))

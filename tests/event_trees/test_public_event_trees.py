@@ -33,6 +33,16 @@ def test_open_psa_sequences_are_as_published(names):
         assert math.isclose(found[key], value, rel_tol=1e-9) or float(f"{found[key]:.6g}") == value, key
 
 
+@pytest.mark.parametrize("names", [names for names in OPEN_PSA if names.startswith("scram")])
+def test_open_psa_goes_to_yaml_and_back_with_the_same_sequences(tmp_path, names):
+    files = [data("eventtrees", name) for name in names.split(" + ")]
+    ftpmc.convert(files, tmp_path / "a.yaml")
+    ftpmc.convert(tmp_path / "a.yaml", tmp_path / "b.xml")
+    before, after = ({r.top: r.probability for r in ftpmc.sequences(x)} for x in (files, tmp_path / "b.xml"))
+    assert after == pytest.approx(before, rel=1e-12)
+    scram_sequences(tmp_path / "b.xml")  # fails if SCRAM refuses it
+
+
 @pytest.mark.parametrize("name", INVALID)
 def test_an_invalid_file_is_refused_at_its_line_unless_it_has_one_meaning(name):
     path = data("eventtrees", "scram", "invalid", name)

@@ -107,6 +107,25 @@ def test_outcomes_that_no_path_or_two_paths_have_are_warned_of(run, model, chang
     assert words in run("sequences", model(text)).err
 
 
+def test_paths_with_probabilities_add_up_whatever_else_they_collect(run, model):
+    text = (
+        RESCUE.replace("miss, sequence: Lost", "miss, collect: Luck, sequence: Saved") + "events: {Luck: 0.5}"
+    )
+    assert run("sequences", model(text), "--json").results[0]["probability"] == pytest.approx(0.8 + 0.2 * 0.5)
+
+
+def test_probabilities_of_a_fork_above_one_are_warned_of_unless_a_formula_parts_the_paths(run, model):
+    text = RESCUE.replace("probability: miss,", "probability: 0.9,") + "events: {Luck: 0.5}"
+    assert "sum to 1.7" in run("sequences", model(text)).err
+    text = text.replace("sequence: Saved", "collect: Luck, sequence: Lost").replace(
+        "0.9,", "0.9, collect: {not: Luck},"
+    )
+    done = run("sequences", model(text), "--json")
+    assert done.results[0]["probability"] == pytest.approx(0.85) and "sum to 1.7" not in str(
+        done.json["warnings"]
+    )
+
+
 def test_a_branch_that_cannot_happen_need_not_be_there(run, model):
     text = (
         TWO_SYSTEMS.replace("Valve, Bypassed", "Pump")
@@ -405,3 +424,10 @@ def test_the_report_draws_the_event_tree_and_confirms_its_sequences(run, plant):
     section = re.search(r'id="sequences".*?</section>', page, re.DOTALL)[0]
     assert "<svg" in section and "frequency 2" in section and section.count(">agree<") == 3
     assert "--set=Leak=2.0" in page
+
+
+def test_the_report_leads_with_a_sequence_on_which_the_engines_disagree(run, plant, monkeypatch):
+    right = SharedBdd.probabilities
+    monkeypatch.setattr(SharedBdd, "probabilities", lambda *given: [0.999 * x for x in right(*given)])
+    done = run("report", plant, "-o", "report.html")
+    assert done.status == 1 and 'the engines disagree on "Burst"' in done.err

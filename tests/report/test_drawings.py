@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from collections import Counter
 from itertools import combinations
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -177,3 +178,11 @@ def test_a_line_chart_puts_points_in_proportion_and_leaves_gaps():
     assert (x2 - x0) / (x1 - x0) == pytest.approx(4, rel=0.01)
     assert (y2 - y0) / (y1 - y0) == pytest.approx(2, rel=0.01) and y2 < y0
     assert second.count("L") == 1 and "<x>" in words(root)
+
+
+def test_the_event_tree_in_the_docs_is_current(run):
+    run("sequences", "loss_of_power", "-o", "tree.svg")
+    advice = "run: ftpmc sequences loss_of_power -o docs/images/loss_of_power.svg"
+    assert (ROOT / "docs" / "images" / "loss_of_power.svg").read_bytes() == Path("tree.svg").read_bytes(), (
+        advice
+    )

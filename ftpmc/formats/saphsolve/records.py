@@ -43,7 +43,7 @@ class Record:
         if key not in self.entries:
             raise self.error(f'"{key}" is missing.')
         if type(value := self.entries[key]) not in (kind, *others):
-            raise self.error(f'"{key}" is {quoted(json.dumps(value))}, but must be {_KINDS[kind]}.', key)
+            raise self.error(f'"{key}" is {_shown(value)}, but must be {_KINDS[kind]}.', key)
         return value
 
     def text(self, key: str, default: str | None = None) -> str:
@@ -70,7 +70,7 @@ class Record:
         values: list[int] = self._get(key, list) if key in self.entries else []
         for value in values:
             if type(value) is not int:
-                raise self.error(f'"{key}" holds {quoted(json.dumps(value))}, which is no whole number.', key)
+                raise self.error(f'"{key}" holds {_shown(value)}, which is no whole number.', key)
         return values
 
     def record(self, key: str) -> Record:
@@ -120,3 +120,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(entries := dict(pairs)) < len(pairs):
         raise ValueError
     return entries
+
+
+def _shown(value: object) -> str:
+    return quoted(value if isinstance(value, str) else json.dumps(value))

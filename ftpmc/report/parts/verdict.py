@@ -132,7 +132,8 @@ def _verdict(draft: Draft, section: Section, top: str, checks: Sequence[CheckRes
             figures[result.question.extreme] = None if result.disagrees else float(result.storm)
     whole = not any(name in (None, top) and part is section for name, part, _ in draft.unfinished)
     agree = True if whole and checks and all(result.agree for result in checks) else None
-    if any(name == top for name, *_ in draft.disagreements):
+    # A sequence that is no top event is made of the same systems, so it spoils every verdict.
+    if any(name == top or name not in draft.tree.roots for name, *_ in draft.disagreements):
         agree = False
     return Verdict(figures.get(None), figures.get("min"), figures.get("max"), agree)
 

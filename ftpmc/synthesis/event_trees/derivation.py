@@ -79,6 +79,7 @@ class Derivation:
         for scenario in self.scenarios:  # all at once, so that no event's name depends on what is asked
             for leg in scenario.first.onwards():
                 self._chances.of(leg, scenario.period)
+        self.warnings = self._chances.warnings
 
     def _outcomes(self) -> tuple[list[Outcome], list[Outcome]]:
         """Return the sequences and the end states. One sequence that is its own end state is in both lists."""

@@ -32,7 +32,11 @@ def with_tops(tree: FaultTree) -> FaultTree:
         else:
             found.append(_node_in_phase(derivation, name))
     derived = derivation.tree(found or [derivation.gate(outcome) for outcome in outcomes])
-    notices = [*_about_nodes(tree, [name for name in names if name in tree.nodes]), *_about(outcomes)]
+    notices = [
+        *_about_nodes(tree, [name for name in names if name in tree.nodes]),
+        *_about(outcomes),
+        *derivation.warnings,
+    ]
     layer = replace(layer_of(derived), implied=() if names else derived.roots)
     return replace(derived, event_trees=layer, warnings=(*derived.warnings, *notices))
 
