@@ -19,10 +19,11 @@ class Note:
 
 @dataclass(frozen=True)
 class Figure:
-    """A chart or a drawing."""
+    """A chart or a drawing. One that ``scrolls`` keeps its size on a screen that is too narrow for it."""
 
     svg: str
     caption: str = ""
+    scrolls: bool = False
 
 
 @dataclass(frozen=True)

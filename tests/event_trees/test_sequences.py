@@ -424,6 +424,7 @@ def test_the_report_draws_the_event_tree_and_confirms_its_sequences(run, plant):
     section = re.search(r'id="sequences".*?</section>', page, re.DOTALL)[0]
     assert "<svg" in section and "frequency 2" in section and section.count(">agree<") == 3
     assert "--set=Leak=2.0" in page
+    assert "hold given the initiating event" in re.search(r'id="verdict".*?</section>', page, re.DOTALL)[0]
 
 
 def test_the_report_leads_with_a_sequence_on_which_the_engines_disagree(run, plant, monkeypatch):

@@ -12,6 +12,9 @@ from ftpmc.report import event_tree_svg
 from ftpmc.report.blocks import Figure, Note, Section
 from ftpmc.report.draft import Draft
 
+_MOST_SHRUNK = 7
+"""With more columns, a drawing that is shrunk to the page cannot be read."""
+
 
 def has_sequences(tree: FaultTree) -> bool:
     """Return whether a model has an initiating event with an event tree."""
@@ -32,7 +35,8 @@ def event_trees(draft: Draft, section: Section) -> None:
         found = draft.ask(section, drawn)
     if isinstance(found, SequenceResults):
         for sketch in found.sketches:
-            section.add(Figure(event_tree_svg.draw([sketch]), f"The event tree of {sketch.title}."))
+            scrolls = len(sketch.columns) > _MOST_SHRUNK
+            section.add(Figure(event_tree_svg.draw([sketch]), f"The event tree of {sketch.title}.", scrolls))
         section.add(Note("The figures of the branches come from the native engine alone."))
     found = draft.ask(section, checked) or found
     if isinstance(found, SequenceResults):

@@ -12,9 +12,10 @@ from ftpmc.analysis.check import check
 from ftpmc.analysis.results.base import Table, enclosing, meaning_of, verdict
 from ftpmc.analysis.results.check import CheckResult
 from ftpmc.analysis.results.sil import SilResult
+from ftpmc.errors import Topic
 from ftpmc.report.blocks import Block, Card, Figure, Note, Section
 from ftpmc.report.charts import Range, range_chart
-from ftpmc.report.draft import Draft
+from ftpmc.report.draft import Draft, sentence
 
 _MOST_CARDS, _MOST_NOTES, _MOST_STATES = 4, 8, 40
 _BADGES = {True: "The engines agree", False: "The engines disagree", None: "Not cross-checked"}
@@ -83,6 +84,9 @@ def conclude(draft: Draft, section: Section, checks: Checks) -> dict[str, Verdic
                 "Top events", ("Top", "Description", "Probability", "Min", "Max", "Engines", "Measure"), rows
             )
         )
+    section.add(
+        *(Note(sentence(x), "warning") for x in draft.tree.warnings if x.topic is Topic.SEQUENCE_TOPS)
+    )
     if every := [result for own in checks.values() for result in own]:
         first, *others = CheckResult.tables(every)
         notes_shown = first.notes if len(first.notes) <= _MOST_NOTES else ()

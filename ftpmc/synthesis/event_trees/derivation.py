@@ -156,7 +156,9 @@ class Derivation:
         if len(paths) == 1 and paths[0]:
             gate = Gate(outcome.top, "and", self._inputs(paths[0]))
         else:
-            products = (self.product(f"{outcome.top}#path{n}", path) for n, path in enumerate(paths, 1))
+            names = [end.sequence.name for end in outcome.ends if end.sequence]
+            wishes = (f"{outcome.top}#{'path' if name == outcome.name else name}" for name in names)
+            products = map(self.product, wishes, paths)
             gate = Gate(outcome.top, "or", list(dict.fromkeys(products)))
         where = outcome.ends[0].sequence.location if outcome.ends[0].sequence else None
         self.additions.nodes[outcome.top] = replace(gate, mask=0.0, label=outcome.label, location=where)
