@@ -97,21 +97,23 @@ def settled(source: Source, options: Options) -> FaultTree:
         if key in ("semantics", "mask", "spread", "step") and value is not None
     }
     tree = replace(tree, **changes) if changes else tree
-    if values := options.get("set"):
-        from ftpmc.model.overrides import overridden
-
-        tree = overridden(tree, values)
     if tree.crews or tree.inspections:
         from ftpmc.model.dynamic.services import check_services
 
         check_services(tree)
     tops = [top] if isinstance(top := options.get("top") or (), str) else list(top)
-    if (origin := tree.origin) is None:
-        return replace(tree, tops=tops) if tops else tree
-    if tops:
+    if tops and tree.origin is None:
+        tree = replace(tree, tops=tops)
+    elif tops:
         from ftpmc.synthesis import derived
 
         tree = derived.with_tops(tree, tops)
+    if values := options.get("set"):
+        from ftpmc.model.overrides import overridden
+
+        tree = overridden(tree, values)
+    if (origin := tree.origin) is None:
+        return tree
     if origin.has_states:
         from ftpmc.model.multistate.distributions import check_settings
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
@@ -112,6 +113,7 @@ class Finished:
         given = {key: value for key, value in asked.items() if value is not None and value is not False}
         fingerprint = hashlib.sha256(json.dumps([VERSION, given], sort_keys=True, default=str).encode())
         self._checkpoint = Checkpoint(path, fingerprint.hexdigest(), inputs, kind="batch")
+        self._started = time.time()
 
     def recall(self, source: str) -> SequenceResults | None:
         """Return the results of a model, if they are still good."""
@@ -127,6 +129,11 @@ class Finished:
         """Save the results of a model, unless another run could do better."""
         if results.unfinished or results.disagrees:
             return
+        if any(
+            os.path.isfile(file) and self._started < os.path.getmtime(file) <= time.time()
+            for file in results.files
+        ):
+            return  # it may have been read before it was changed
         saved = {
             "files": {file: _digest(file) for file in results.files},
             "results": list(map(asdict, results)),

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ftpmc.design.goals import Floats, Genomes
 from ftpmc.errors import InputError, suggestion
+from ftpmc.model.evaluation import parameters_of
 from ftpmc.model.nodes import Event
 from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.components.instances import Instance, instantiate, picking
@@ -54,7 +55,9 @@ class Space:
             choice.within.count *= sum(option.count for option in choice.options)
         # A data sheet may have changed the tree's events since it was synthesised.
         self._overrides = {}
-        for event in build(model, instantiate(model, picking({})), {}).tree.events:
+        written = build(model, instantiate(model, picking({})), {}).tree
+        _require_same_parameters(written, tree)
+        for event in written.events:
             given = tree.nodes.get(event.name)
             if (
                 isinstance(given, Event)
@@ -169,3 +172,13 @@ class _Exclusions:
         if kept := [option for option in options if f"{path}={option.name}" not in self._exclude]:
             return kept
         raise InputError(f'every implementation of "{path}" is excluded. Keep one.')
+
+
+def _require_same_parameters(written: FaultTree, tree: FaultTree) -> None:
+    """Refuse a parameter that was set in the current design, as the others would keep the model's value."""
+    given = parameters_of(tree)
+    for name, parameter in parameters_of(written).items():
+        if given.get(name, parameter) != parameter:
+            raise InputError(
+                f'the other designs cannot follow a new value of "{name}". Change it in the model.'
+            )

@@ -62,10 +62,6 @@ def _meaning(name: str, known: Mapping[str, set[str]], tree: FaultTree) -> tuple
 
 
 def _event(tree: FaultTree, event: Event, value: float) -> Event:
-    if tree.origin is not None and tree.origin.has_states:
-        raise InputError(
-            f'"{event.name}" is one state of a multistate event. Set a parameter of its distribution.'
-        )
     for group in tree.common_causes:
         if event.name in group.members:
             problem = f'"{event.name}" has its probability from common-cause group "{group.name}".'

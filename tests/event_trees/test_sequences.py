@@ -264,6 +264,30 @@ def test_a_setting_that_does_not_fit_is_refused(run, plant, setting, words):
     assert done.status == 2 and words in done.err
 
 
+def test_set_reaches_the_states_of_a_multistate_event(run, model):
+    events = {"A": {0: "rest", 1: "worn"}, "B": {0: 0.6, 1: 0.4}}
+    path = model({"parameters": {"worn": 0.1}, "multistate": {"events": events, "gates": {"T": "max(A, B)"}}})
+    words = "analyze", path, "--top", "T>=1", "--set", "worn=0.5", "--set", "B=0=0.8"
+    assert run(*words, "--set", "B=1=0.2", "--json").results[0]["probability"] == pytest.approx(1 - 0.5 * 0.8)
+    assert run(*words).status == 2
+
+
+def test_optimize_takes_a_set_event_but_no_parameter_that_other_designs_would_miss(run, model):
+    path = model("""
+parameters: {q: 0.1}
+components:
+  Pump:
+    outputs: [Out]
+    deviations: {Omission-Out: Seized}
+    implementations:
+      basic: {cost: 1, events: {Seized: {probability: q}}}
+      sealed: {cost: 2, events: {Seized: {probability: {div: [q, 2]}}}}
+hazards: {NoFlow: Omission-Pump.Out}
+""")
+    assert "0.25" in run("optimize", path, "--set", "Pump.Seized=0.25").out
+    assert 'cannot follow a new value of "q"' in run("optimize", path, "--set", "q=0.5").err
+
+
 def test_set_reaches_laws_and_common_cause_groups(run, model):
     text = """
 parameters: {lam: 0.001, share: 0.1}

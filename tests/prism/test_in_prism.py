@@ -1,5 +1,6 @@
 """Compiled models in PRISM itself: no error, no warning, and the figures of ``check``."""
 
+import json
 import os
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import ftpmc
 from ftpmc import Event, FaultTree, Gate, law
 from tests.components import reference as components
 from tests.dynamic import trees as dynamic
+from tests.event_trees.plants import random_plant
 from tests.multistate import reference as multistate
 from tests.repair import trees as repair
 from tests.support import prism
@@ -40,6 +42,14 @@ def test_the_crew_in_steps(tmp_path, model, undefined):
 def test_random_trees_with_crews(tmp_path, seed, model):
     tree = repair.random_tree(seed, step=None if model == "ctmc" else 0.5, dynamic=seed % 2)
     assert_confirmed(tmp_path, tree, model=model)
+
+
+@pytest.mark.parametrize("model", ["dtmc", "mdp"])
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_end_states_of_random_event_trees(tmp_path, seed, model):
+    (path := tmp_path / "plant.json").write_text(json.dumps(random_plant(seed)))
+    top = ftpmc.sequences(path)[0].end_state
+    assert_confirmed(tmp_path, path, most=2, model=model, top=top, encoding="compact")
 
 
 @pytest.mark.parametrize("encoding", ["plain", "compact"])

@@ -44,7 +44,10 @@ def write(tree: FaultTree) -> tuple[str, Sequence[Notice]]:
                 f'the order of failures, which the {gate.kind} "{gate.name}" needs', gate, advice
             )
     if any(map(tree.mask_of, tree.gates)) and tree.event_trees and tree.event_trees.sets_houses_on_paths:
-        raise rewriter.refusal("masks beside house events that are set along a path")
+        remark = (
+            "A path that meets a masked gate under two settings of its house events now draws the mask once."
+        )
+        rewriter.warnings.append(Notice(f"{remark} That can change the figures of its sequence."))
     rewriter.masks()
     rewriter.exclusive()
     root = _Writer(rewriter).model()
