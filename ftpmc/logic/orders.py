@@ -33,6 +33,13 @@ def largest_first(block: Block) -> tuple[int, ...]:
     return depth_first(block, below, lambda node, _: (-below[node].bit_count(),))
 
 
+def half_walked(block: Block) -> tuple[int, ...]:
+    """Return the order that is a depth-first walk for half its length, and then goes by completion."""
+    below = leaves_below(block)
+    walk = depth_first(block, below, lambda node, new: (new / (size := below[node].bit_count()), size))
+    return by_completion(block, start=walk[: len(walk) // 2])
+
+
 def has_table(block: Block) -> bool:
     """Return whether a block is of a size for ``by_completion``, which keeps a table of gates by leaves."""
     return len(block.leaves) > _SMALL and len(block.leaves) * len(block.gates) <= _LARGEST_TABLE

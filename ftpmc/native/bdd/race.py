@@ -15,7 +15,7 @@ from itertools import chain, islice, tee
 
 from ftpmc.limits import Limits, progress
 from ftpmc.logic.modules import Block
-from ftpmc.logic.orders import candidates, largest_first
+from ftpmc.logic.orders import candidates, half_walked, has_table, largest_first
 from ftpmc.native.bdd import build
 from ftpmc.native.bdd.diagram import Diagram
 
@@ -25,6 +25,8 @@ _FIRST_BUDGET = 1 << 18
 _THREAD_BUDGETS = 1 << 20, 1 << 21
 _ORDERS_IN_THREADS = 8
 _LATER_BUDGET = 1 << 22
+_MANY_ROOTS = 16
+"""With more, another order comes first, which halves the diagrams of the generic PWR's larger event trees."""
 
 Order = Sequence[int]
 
@@ -35,6 +37,8 @@ def race(block: Block, limits: Limits, order: Order | None = None, *, backwards:
     With ``backwards``, the first to be tried is a depth-first walk in reverse.
     """
     orders: Iterator[Order] = candidates(block) if order is None else iter([order])
+    if order is None and len(block.roots) > _MANY_ROOTS and has_table(block):
+        orders = chain([half_walked(block)], orders)
     if backwards:
         orders = chain([largest_first(block)[::-1]], orders)
     wires = sum(len(inputs) for _, inputs in block.gates.values())
