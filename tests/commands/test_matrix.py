@@ -36,7 +36,7 @@ ONLY = {
     "loops": ["digraph"],
     "optimize": ["components"],
     "sequences": ["event trees"],
-    "sil": ["components", "digraph"],
+    "sil": ["components", "digraph", "event trees"],
 }
 """The commands that are about something which most models do not have, with the kinds here that do."""
 
