@@ -44,11 +44,19 @@ def shared_storm(one_storm, monkeypatch):
     monkeypatch.setattr(client, "Storm", Borrowed)
 
 
+def further_keys(words):
+    """Return the keys that a command's JSON has after results and warnings."""
+    if words[:2] == ("batch", "sequences"):
+        return "end_states", "ranking"
+    return ("end_states",) if words[:1] == ("sequences",) else ()
+
+
 @dataclass
 class Outcome:
     status: int
     out: str
     err: str
+    further_keys: tuple = ()
 
     @property
     def json(self):
@@ -56,9 +64,7 @@ class Outcome:
             raise AssertionError(f"{word} is not strict JSON")
 
         found = json.loads(self.out, parse_constant=refuse)
-        assert list(found) in [
-            ["results", "warnings", *more] for more in ((), ["end_states"], ["end_states", "ranking"])
-        ]
+        assert list(found) == ["results", "warnings", *self.further_keys]
         return found
 
     @property
@@ -70,7 +76,9 @@ class Outcome:
 def run(capfd, tmp_path, monkeypatch):
     """Run a command in a fresh folder, capturing what workers print too."""
     monkeypatch.chdir(tmp_path)
-    return lambda *words: Outcome(main([str(word) for word in words]), *capfd.readouterr())
+    return lambda *words: Outcome(
+        main([str(word) for word in words]), *capfd.readouterr(), further_keys(words)
+    )
 
 
 @pytest.fixture
