@@ -35,10 +35,12 @@ def apply(table: DataTable, tree: FaultTree) -> FaultTree:
     unmatched: list[Row] = []
     warnings = list(table.warnings)
     frequencies = _frequencies(table, tree, warnings)
+    initiating = set(map(_spelling, frequencies))
     for row in table.rows.values():
         name = row.name if row.name in events else spellings.get(_spelling(row.name))
         if name is None:
-            unmatched += [] if _spelling(row.name) in map(_spelling, frequencies) else [row]
+            if _spelling(row.name) not in initiating:
+                unmatched.append(row)
         elif (first := used.setdefault(name, row)) is not row:
             raise InputError(f'"{name}" has another row at {first.location}. Keep one.', row.location)
         elif not row.values:
