@@ -17,6 +17,7 @@ from ftpmc.analysis.results.sequences import SequenceResult, SequenceResults, To
 from ftpmc.errors import Location, Notice, listed
 from ftpmc.json_keys import OPTIONAL
 from ftpmc.runtime.checkpoint import Checkpoint
+from ftpmc.runtime.checksums import checksum
 from ftpmc.runtime.files import Path
 from ftpmc.version import VERSION
 
@@ -119,7 +120,7 @@ class Finished:
         """Return the results of a model, if they are still good."""
         saved = self._checkpoint.saved.get(source)
         if saved is None or any(
-            digest is None or _digest(file) != digest for file, digest in saved["files"].items()
+            digest is None or checksum(file).digest != digest for file, digest in saved["files"].items()
         ):
             return None
         results = tuple(SequenceResult(**_frozen(fields)) for fields in saved["results"])
@@ -135,7 +136,7 @@ class Finished:
         ):
             return  # it may have been read before it was changed
         saved = {
-            "files": {file: _digest(file) for file in results.files},
+            "files": {file: checksum(file).digest for file in results.files},
             "results": list(map(asdict, results)),
             "warnings": [
                 (each, each.location and (each.location.file, each.location.line))
@@ -154,13 +155,3 @@ def _notice(text: str, place: tuple[str, int | None] | None) -> Notice:
     notice = Notice(text)  # the text begins with its place already
     notice.location = None if place is None else Location(*place)
     return notice
-
-
-def _digest(file: str) -> str | None:
-    if not os.path.isfile(file):
-        return None
-    try:
-        with open(file, "rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
-    except OSError:
-        return None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import platform
 import shlex
 from collections.abc import Mapping
@@ -23,6 +22,7 @@ from ftpmc.prism.names import Names
 from ftpmc.query.question import ModelType
 from ftpmc.report.blocks import Block, Facts, Listing, Note, Section
 from ftpmc.report.draft import Draft
+from ftpmc.runtime.checksums import checksum
 from ftpmc.version import VERSION
 
 MOST_TEXT = 1_500_000
@@ -80,12 +80,8 @@ def _command(source: object, options: Options) -> str:
 def _file(path: str) -> tuple[str, int | None, str]:
     bundled = Path(path).parent == resources.folder("case_studies")
     name = f"{PurePath(path).name} (case study)" if bundled else path
-    with suppress(OSError):
-        if os.path.isfile(path):
-            with open(path, "rb") as stream:
-                digest = hashlib.file_digest(stream, "sha256").hexdigest()
-                return name, stream.tell(), digest
-    return name, None, "none: it cannot be read again"
+    size, digest = checksum(path)
+    return name, size, digest or "none: it cannot be read again"
 
 
 def prism(draft: Draft, section: Section) -> None:
