@@ -20,12 +20,7 @@ class Sections:
 
     def of(self, layer: EventTrees) -> Entries:
         """Return the sections that are not empty."""
-        ends = {
-            x.target.name
-            for t in layer.trees
-            for x in t.every_branch
-            if isinstance(x.target, parts.ToSequence)
-        }
+        ends = {name for tree in layer.trees for name in tree.sequence_names}
         sequences = {sequence.name: self._sequence(sequence) for sequence in layer.sequences}
         sections = {
             "initiating_events": {

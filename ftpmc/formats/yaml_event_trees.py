@@ -251,7 +251,7 @@ def _columns(tree: parts.EventTree) -> tuple[parts.Named, ...]:
             branch = named[branch.target.name]
         return [branch.target.event] if isinstance(branch.target, Fork) else []
 
-    forks = [branch.target for branch in tree.every_branch if isinstance(branch.target, Fork)]
+    forks = tree.forks
     rows = [[fork.event] for fork in forks]
     rows += [[fork.event, *next_fork(path)] for fork in forks for _, path in fork.paths]
     return tuple(parts.Named(name, location=tree.location) for name in parts.column_order(rows))

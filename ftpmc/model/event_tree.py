@@ -158,6 +158,16 @@ class EventTree(Named):
         outermost = [self.start, *(named.branch for named in self.branches)]
         return [inner for branch in outermost for inner in branch.within()]
 
+    @property
+    def forks(self) -> list[Fork]:
+        """All forks as they are written."""
+        return [branch.target for branch in self.every_branch if isinstance(branch.target, Fork)]
+
+    @property
+    def sequence_names(self) -> set[str]:
+        """The sequences that its branches lead to, those that link to another tree too."""
+        return {branch.target.name for branch in self.every_branch if isinstance(branch.target, ToSequence)}
+
 
 @dataclass(frozen=True)
 class Sequence(Named):

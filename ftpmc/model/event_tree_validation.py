@@ -198,8 +198,8 @@ def _cycles_of_links(
 ) -> None:
     leads_to = {}
     for name, tree in trees.items():
-        ends = {x.target.name for x in tree.every_branch if isinstance(x.target, parts.ToSequence)}
-        leads_to[name] = sorted(_linked((x for end in ends for x in sequences[end].instructions), links))
+        instructions = (x for end in tree.sequence_names for x in sequences[end].instructions)
+        leads_to[name] = sorted(_linked(instructions, links))
     _inputs_first(leads_to, trees, "links between event trees")
 
 
@@ -226,7 +226,7 @@ def _alignment(alignment: parts.Alignment) -> None:
 def _tests(layer: EventTrees) -> list[Notice]:
     """Return a warning for each test that no path can meet. Open-PSA takes such a test for false."""
     possible: set[tuple[str, str | None]] = {(event.name, None) for event in layer.initiating_events}
-    forks = (x.target for tree in layer.trees for x in tree.every_branch if isinstance(x.target, Fork))
+    forks = (fork for tree in layer.trees for fork in tree.forks)
     possible.update((fork.event, state) for fork in forks for state, _ in fork.paths)
     warnings = []
     for test in walk(layer.values()):

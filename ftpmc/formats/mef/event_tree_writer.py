@@ -34,7 +34,7 @@ def identifiers_of(layer: EventTrees) -> dict[str, str]:
     things: list[Named] = [*layer.initiating_events, *layer.trees, *layer.sequences, *layer.rules]
     things += [x for alignment in layer.alignments for x in (alignment, *alignment.phases)]
     things += [x for tree in layer.trees for x in (*tree.functional_events, *tree.branches)]
-    forks = [x.target for tree in layer.trees for x in tree.every_branch if isinstance(x.target, Fork)]
+    forks = [fork for tree in layer.trees for fork in tree.forks]
     tests = [part for part in walk(layer.values()) if isinstance(part, parts.Test)]
     names = [thing.name for thing in things] + [state for fork in forks for state, _ in fork.paths]
     names += [name for test in tests for name in (test.event, test.state) if name is not None]
@@ -66,12 +66,7 @@ class EventTreeWriter:
     def definitions(self) -> list[Tag]:
         """Return the elements that go into the model."""
         layer = self._layer
-        homes = {
-            branch.target.name: tree.name
-            for tree in reversed(layer.trees)
-            for branch in tree.every_branch
-            if isinstance(branch.target, parts.ToSequence)
-        }
+        homes = {name: tree.name for tree in reversed(layer.trees) for name in tree.sequence_names}
         sequences: dict[str, list[Tag]] = {tree.name: [] for tree in layer.trees}
         for sequence in layer.sequences:
             sequences[homes.get(sequence.name, layer.trees[0].name)].append(self._sequence(sequence))
