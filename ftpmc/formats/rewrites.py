@@ -9,6 +9,7 @@ from typing import Any
 
 from ftpmc.errors import InputError, Notice
 from ftpmc.model import common_cause
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import CONSTRAINTS, Event, Gate
 from ftpmc.model.tree import FaultTree
 
@@ -86,7 +87,10 @@ class Rewriter:
                 continue
             if gate.kind in CONSTRAINTS:
                 raise self.refusal(f'the mask of the {gate.kind} "{gate.name}"', gate)
-            logic, passes = self._fresh(f"{gate.name}_logic"), self._fresh(f"{gate.name}_not_masked")
+            logic, passes = (
+                claim(f"{gate.name}_logic", self._taken, "_"),
+                claim(f"{gate.name}_not_masked", self._taken, "_"),
+            )
             fixed = None if tree.spread is None else (1 - mask, 1 - mask)
             events.append(Event(passes, 1 - mask, interval=fixed))
             gates.append(replace(gate, kind="and", inputs=(logic, passes), k=None, mask=None, inclusive=True))
@@ -118,13 +122,16 @@ class Rewriter:
             for index, name in enumerate(group):
                 event = own[name]
                 left = math.fsum([1, *(-probability for probability in probabilities[:index])])
-                draw = self._fresh(f"{name}_drawn")
+                draw = claim(f"{name}_drawn", self._taken, "_")
                 events.append(Event(draw, min(1.0, probabilities[index] / left) if left > 0 else 0.0))
                 gates.append(
                     Gate(name, "and", [*none_yet, draw], label=event.label, attributes=event.attributes)
                 )
                 if index + 1 < len(group):
-                    missed, so_far = self._fresh(f"{name}_missed"), self._fresh(f"{name}_none")
+                    missed, so_far = (
+                        claim(f"{name}_missed", self._taken, "_"),
+                        claim(f"{name}_none", self._taken, "_"),
+                    )
                     gates.append(Gate(missed, "not", [draw], auxiliary=True))
                     gates.append(Gate(so_far, "and", [*none_yet, missed], auxiliary=True))
                     none_yet = [so_far]
@@ -135,9 +142,3 @@ class Rewriter:
                 "The probabilities are the same; cut sets differ."
             )
         )
-
-    def _fresh(self, name: str) -> str:
-        while name in self._taken:
-            name += "_"
-        self._taken.add(name)
-        return name

@@ -22,6 +22,7 @@ from ftpmc.formats.yaml_services import read_crew, read_inspection
 from ftpmc.formats.yaml_values import Parameters
 from ftpmc.formats.yaml_voted import read_voted_group
 from ftpmc.model import common_cause, voted
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import CommonCause, Environment, Event, Gate, GateKind, SemanticsName
 from ftpmc.model.tree import FaultTree
 
@@ -172,10 +173,7 @@ def _gates(name: str, node: Node, taken: set[str]) -> list[Gate]:
     def input_name(item: Node, what: str) -> str:
         if not item.is_mapping:
             return item.name(what)
-        fresh = f"{name}#{len(pending)}"
-        while fresh in taken:
-            fresh += "'"
-        taken.add(fresh)
+        fresh = claim(f"{name}#{len(pending)}", taken)
         pending.append((fresh, item))
         return fresh
 

@@ -10,6 +10,7 @@ from itertools import combinations
 from ftpmc.errors import InputError, Notice
 from ftpmc.model.evaluation import Evaluator
 from ftpmc.model.expression import Expression, Value, parameter, unwrapped
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import CommonCause, Event, Gate
 from ftpmc.model.operators import form_of
 from ftpmc.model.tree import FaultTree
@@ -36,10 +37,7 @@ def expand(tree: FaultTree, *, split_rates: bool = False) -> FaultTree:
     for group in tree.common_causes:
         for level, law in _laws(group, split_rates):
             for members in combinations(group.members, level):
-                name = f"[{' '.join(members)}]"
-                while name in taken:
-                    name += "'"
-                taken.add(name)
+                name = claim(f"[{' '.join(members)}]", taken)
                 label = f"Common cause in {group.name}" if level > 1 else f"{members[0]} alone"
                 component = components[members[0]] if level == 1 else ""
                 events.append(Event(name, law=law, component=component, label=label, location=group.location))

@@ -13,6 +13,7 @@ from ftpmc.formats.numbers import spell
 from ftpmc.model import event_tree as parts
 from ftpmc.model.event_tree import Branch, EventTree, EventTrees, Fork, Instruction, Named
 from ftpmc.model.expression import Expression, Value, parameter, walk
+from ftpmc.model.names import claim
 
 
 def with_named_frequencies(layer: EventTrees, taken: Iterable[str]) -> EventTrees:
@@ -20,10 +21,7 @@ def with_named_frequencies(layer: EventTrees, taken: Iterable[str]) -> EventTree
     events, names = [], set(taken)
     for event in layer.initiating_events:
         if isinstance(event.frequency, Expression) and not event.frequency.name:
-            name = f"{event.name}-frequency"
-            while name in names:
-                name += "_"
-            names.add(name)
+            name = claim(f"{event.name}-frequency", names, "_")
             event = replace(event, frequency=parameter(name, event.frequency))
         events.append(event)
     return replace(layer, initiating_events=tuple(events))

@@ -10,6 +10,7 @@ from ftpmc.formats.mef.stochastic import only_child, truth
 from ftpmc.formats.notes import restore_gate
 from ftpmc.formats.numbers import parse_integer
 from ftpmc.formats.xml import Element
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import Event, Gate, GateKind
 
 _REFERENCES = frozenset({"event", "gate", "basic-event", "house-event"})
@@ -118,7 +119,7 @@ class Formulas:
 
     def _helper(self, kind: GateKind, inputs: list[str], k: int | None = None) -> str:
         self._count += 1
-        name = self._fresh(f"{self._owner.name}#{self._count}")
+        name = claim(f"{self._owner.name}#{self._count}", self._taken)
         self.helpers.append(
             Gate(name, kind, inputs, k=k, auxiliary=True, location=self._owner.element.location)
         )
@@ -126,11 +127,5 @@ class Formulas:
 
     def _constant(self, value: bool) -> str:
         if value not in self.constants:
-            self.constants[value] = Event(self._fresh(f"#{str(value).lower()}"), house=value)
+            self.constants[value] = Event(claim(f"#{str(value).lower()}", self._taken), house=value)
         return self.constants[value].name
-
-    def _fresh(self, name: str) -> str:
-        while name in self._taken:
-            name += "'"
-        self._taken.add(name)
-        return name

@@ -14,6 +14,7 @@ from ftpmc.formats.numbers import spell
 from ftpmc.model.evaluation import evaluate
 from ftpmc.model.event_tree import Test
 from ftpmc.model.expression import TIME, Expression, Value, parameter, walk
+from ftpmc.model.names import claim
 from ftpmc.model.operators import DEVIATES
 
 _TAGS = {operator: tag for tag, operator in OPERATORS.items()}
@@ -57,11 +58,7 @@ class Lowering:
             return value
         if not any(inner.operator in DEVIATES for inner in walk([value])):
             return value if value.timed else evaluate(value)
-        name = f"draw{len(self._taken)}"
-        while name in self._taken:
-            name += "_"
-        self._taken.add(name)
-        return parameter(name, value)
+        return parameter(claim(f"draw{len(self._taken)}", self._taken, "_"), value)
 
 
 def law_note(law: Expression, risk_time: float | None) -> list[Any] | None:

@@ -26,6 +26,7 @@ from ftpmc.model.evaluation import needs_time_anywhere, parameters_anywhere, val
 from ftpmc.model.event_tree import Collect, EventTrees
 from ftpmc.model.event_tree_validation import with_formulas
 from ftpmc.model.expression import Expression, Value, walk
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import DYNAMIC, CommonCause, Event, Gate
 from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.event_trees.additions import as_written
@@ -60,9 +61,7 @@ class _Writer:
         self.original = {event.name: event for event in tree.events}
         self.tree = tree = self._lowered(tree)
         self.parameters = parameters_anywhere(tree)
-        self.clock = "mission-time"
-        while self.clock in self.parameters:
-            self.clock += "_"
+        self.clock = claim("mission-time", set(self.parameters), "_")
         self.parameter_names = notes.identifiers([self.clock, *self.parameters], legal)
         self.own_clock = needs_time_anywhere(tree) and tree.time not in (None, DEFAULT_TIME)
         self.time = Tag("parameter", {"name": self.clock}) if self.own_clock else Tag("system-mission-time")

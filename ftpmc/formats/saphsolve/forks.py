@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from ftpmc.errors import Location
 from ftpmc.model import event_tree as parts
 from ftpmc.model.event_tree import BYPASS, FAILURE, SUCCESS, Branch, Collect, EventTree, Fork
+from ftpmc.model.names import claim
 
 _MOST_NESTED = 60
 """Deeper forks go on in a named branch, which keeps the tree within what every format can nest."""
@@ -19,9 +20,7 @@ def event_tree(name: str, logic: Logic, where: Location) -> EventTree:
     """Return a tree in which sequences share their path as far as their systems have the same states."""
     columns = parts.column_order([each.node for each in row] for row in logic.values())
     place = {column: index for index, column in enumerate(columns)}
-    twins = "Sequence"  # heads a last fork between sequences that have the same logic
-    while twins in place:
-        twins += "'"
+    twins = claim("Sequence", set(columns))  # heads a last fork between sequences that have the same logic
     postponed: list[Logic] = []
 
     def onward(rows: Logic, depth: int) -> Fork | parts.ToSequence | parts.ToBranch:

@@ -14,6 +14,7 @@ from ftpmc.formats.numbers import quoted, spell
 from ftpmc.formats.saphsolve.records import Record
 from ftpmc.graphs import postorder
 from ftpmc.model.event_tree import DEVELOPED_PROBABILITY, PROCESS_FLAG
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import Attributes, Event, Gate, GateKind
 
 _GATE_KEYS = frozenset({"gateid", "gatetype", "numinputs", "gateinput", "eventinput", "compeventinput"})
@@ -69,7 +70,7 @@ class Systems:
             )
             self.warnings.append(Notice(remark, self._where))
         if number in self.events or name in self.names.values():
-            name = self._fresh(f"{name}.FT{header.integer('ftid')}")
+            name = claim(f"{name}.FT{header.integer('ftid')}", self._taken)
         self.gates[name] = Gate(name, "or", [top], attributes=_flags(record), location=self._where)
         return name
 
@@ -122,13 +123,13 @@ class Systems:
         key = number, record.text("gatetype"), *inputs
         if key not in self.gates:
             kind, k = _kind(record, inputs)
-            name = self._fresh(f"G{number}.FT{tree}" if f"G{number}" in self._taken else f"G{number}")
+            name = claim(f"G{number}.FT{tree}" if f"G{number}" in self._taken else f"G{number}", self._taken)
             self.gates[key] = Gate(name, kind, list(dict.fromkeys(inputs)), k=k, location=self._where)
         return self.gates[key].name
 
     def _negated(self, event: str) -> str:
         if ("not", event) not in self.gates:
-            self.gates["not", event] = Gate(self._fresh(f"/{event}"), "not", [event], auxiliary=True)
+            self.gates["not", event] = Gate(claim(f"/{event}", self._taken), "not", [event], auxiliary=True)
         return self.gates["not", event].name
 
     def _event(self, number: int, user: Record) -> str:
@@ -145,12 +146,6 @@ class Systems:
                 )
             self.events[number] = Event(name, value, house=house, location=self._where)
         return self.events[number].name
-
-    def _fresh(self, name: str) -> str:
-        while name in self._taken:
-            name += "'"
-        self._taken.add(name)
-        return name
 
 
 def _kind(record: Record, inputs: list[str]) -> tuple[GateKind, int | None]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ftpmc.errors import InputError, Location, Notice, suggestion
+from ftpmc.model.names import claim
 from ftpmc.model.nodes import Event, Gate
 from ftpmc.model.tree import FaultTree
 from ftpmc.synthesis.digraph.consistency import consistent
@@ -42,9 +43,7 @@ def synthesise(digraph: Digraph, names: Sequence[str]) -> FaultTree:
     taken = {event.name for event in events}
     gates = to_gates([top for top in tops.values() if top is not None], taken)
     if impossible := [name for name, top in tops.items() if top is None]:
-        never = "No cause"
-        while never in taken:
-            never += "'"
+        never = claim("No cause", taken)
         events.append(Event(never, house=False))
         gates += [Gate(name, "or", [never]) for name in impossible]
         warnings += [
